@@ -1,0 +1,57 @@
+"""Bounds on P_ℓ^m for z ≥ 1 (Lemma 5.2), with the sharper one that Remark 5.3 conjectures.
+
+With A = √π (ℓ − m)! P_ℓ^m(z)/(2^ℓ Γ(ℓ + ½)), which is the same for m and −m,
+
+    (z − 1)^ℓ ≤ A ≤ z^ℓ ≤ (z + 1)^ℓ.
+
+For m ≥ 0, A is (z² − 1)^(m/2) times the monic multiple of P_ℓ^(m). By Rolle's theorem, applied
+ℓ + m times to (z² − 1)^ℓ, that polynomial has all its zeros in (−1, 1), and by parity they are
+symmetric about 0. So A² is a product of ℓ factors z² − x² with 0 ≤ x ≤ 1.
+
+For all ℓ and m: the leading coefficient and the bounds on a factor, which complete the proof.
+Up to degree 8: the zeros, and both bounds for all z ≥ 1 by a separate argument.
+Quoted: Rolle's theorem.
+"""
+
+import sympy as sp
+from sympy import factorial, gamma, pi, sqrt
+
+from proofs import definitions as df
+
+ell, m, z = sp.symbols("ell m z", positive=True)
+u = sp.Symbol("u", nonnegative=True)
+
+
+def scale(degree, order):
+    """The factor that turns P_ℓ^m into A."""
+    return sqrt(pi) * factorial(degree - order) / (2**degree * gamma(degree + df.HALF))
+
+
+def test_scaled_derivative_is_monic():
+    """The leading coefficient of P_ℓ^(m) is P_ℓ^(ℓ)/(ℓ − m)!, the reciprocal of the scale."""
+    leading = df.derivative_at_one(ell, ell) / factorial(ell - m)
+    assert sp.simplify(sp.gammasimp((leading * scale(ell, m)).rewrite(gamma))) == 1
+
+
+def test_zeros_are_real_and_symmetric():
+    """P_ℓ^(m) has ℓ − m zeros in [−1, 1], and the parity of ℓ − m."""
+    for degree, order in df.modes(8, negative=False):
+        polynomial = df.rodrigues(degree, order, z)
+        assert sp.Poly(polynomial, z).count_roots(-1, 1) == degree - order
+        assert df.vanishes(polynomial.subs(z, -z) - (-1) ** (degree - order) * polynomial)
+
+
+def test_each_factor_is_bounded():
+    """(z − 1)² ≤ z² − x² ≤ z², writing z = 1 + u and x² = 1/(1 + v). The case x = 0 is plain."""
+    v = sp.Symbol("v", nonnegative=True)
+    factor = (1 + u) ** 2 - 1 / (1 + v)
+    assert sp.factor(factor - u**2).is_nonnegative
+    assert sp.factor((1 + u) ** 2 - factor).is_nonnegative
+
+
+def test_bounds():
+    """A² − (z − 1)^2ℓ and z^2ℓ − A² have no negative coefficient as polynomials in z − 1."""
+    for degree, order in df.modes(8):
+        square = sp.Poly((scale(degree, order) * df.legendre(degree, order, 1 + u)) ** 2, u)
+        assert min((square - u ** (2 * degree)).all_coeffs()) >= 0
+        assert min((-square + (1 + u) ** (2 * degree)).all_coeffs()) >= 0
