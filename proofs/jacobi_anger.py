@@ -1,0 +1,73 @@
+"""The Jacobi–Anger identity for a complex argument (Proposition 4.6, Theorem 4.7).
+
+For r ≥ 0 and complex w,
+
+    e^(irw) = Σ_ℓ i^ℓ (2ℓ + 1) j_ℓ(r) P_ℓ(w),
+
+and term ℓ is at most (r(|w| + 1))^ℓ/ℓ! in modulus. With r = κ|x| and w = d·x/|x|, the addition
+theorem turns this into Theorem 4.7. The proof compares powers of r, so w is complex throughout.
+
+For all ℓ: the induction on the power of r, and the majorant.
+Up to r⁸: the identity itself. Up to r³: Theorem 4.7 for the upward direction.
+Quoted: |j_ℓ(r)| is at most the first term of its series (Poisson's integral).
+"""
+
+import sympy as sp
+from sympy import I, factorial
+
+from proofs import definitions as df
+
+ell, k, r, w = sp.symbols("ell k r w", positive=True)
+
+
+def coefficient(degree, index):
+    """The coefficient of (ir)^n P_ℓ(w) on the right, where n = ℓ + 2·index."""
+    return (2 * degree + 1) * df.bessel_term(degree, index, 1) / (-1) ** index
+
+
+def truncated(degree, power):
+    """The series of j_ℓ(r) up to a power of r."""
+    return sum(df.bessel_term(degree, index, r) for index in range((power - degree) // 2 + 1))
+
+
+def test_induction_on_the_power():
+    """Let c_n(w) be the coefficient of (ir)^n. Then c_0 = 1 and n c_n = w c_{n−1}.
+
+    Bonnet's recurrence splits each w P in w c_{n−1}; compare what multiplies P_ℓ. So c_n = w^n/n!.
+    """
+    assert coefficient(0, 0) == 1
+    assert df.cancels(
+        (ell + 2 * k) * coefficient(ell, k),
+        -ell / (2 * ell - 1) * coefficient(ell - 1, k),
+        -(ell + 1) / (2 * ell + 3) * coefficient(ell + 1, k - 1),
+    )
+
+
+def test_majorant():
+    """The zeros of P_ℓ lie in (−1, 1), so |P_ℓ(w)| ≤ (|w| + 1)^ℓ times its leading coefficient.
+
+    The resulting bounds start at 1 and have the ratio r(|w| + 1)/(ℓ + 1). The series of j_ℓ with
+    all signs positive is at most e^(r²/4) times its first term, so the double series converges
+    absolutely and may be ordered by powers of r.
+    """
+    leading = df.derivative_at_one(ell, ell) / factorial(ell)
+    bound = (2 * ell + 1) * df.bessel_term(ell, 0, r) * leading * (w + 1) ** ell
+    assert bound.subs(ell, 0) == 1
+    assert df.ratio(bound.subs(ell, ell + 1), bound) == r * (w + 1) / (ell + 1)
+
+
+def test_identity():
+    """Both sides have the same Taylor polynomial in r."""
+    right = sum(I**n * (2 * n + 1) * truncated(n, 8) * df.rodrigues(n, 0, w) for n in range(9))
+    assert df.vanishes(right - sum((I * r * w) ** n / factorial(n) for n in range(9)))
+
+
+def test_plane_wave_expansion():
+    """e^(iκ d·x) = 4π Σ i^ℓ j_ℓ(κ|x|) Y_ℓ^m(d) Y_ℓ^m(x/|x|) for the upward d."""
+    theta, phi, t = sp.symbols("theta phi t", real=True)
+    phase = I * r * df.direction((0, 0, 0), t).dot(df.real_direction(theta, phi))
+    right = sum(
+        I**n * truncated(n, 3) * df.upward_harmonic(n, m, t) * df.harmonic(n, m, theta, phi)
+        for n, m in df.modes(3)
+    )
+    assert df.vanishes(4 * sp.pi * right - sum(phase**n / factorial(n) for n in range(4)))
