@@ -1,0 +1,193 @@
+"""Working precision: private contexts, guard bits against cancellation, and agreement of runs.
+
+Every sum that can cancel goes through `guarded` or `hypergeometric`, which measure what it lost.
+So a kernel returns 0 only for an exact zero, and two runs cannot agree by both losing everything.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from epw import _checks
+from epw._checks import Array
+from epw.reference._arguments import Complex, packed
+
+# An mpf or an mpc, for which mpmath has no static types.
+Number = Any
+
+MAX_BITS = 2**18
+_MARGIN = 32
+
+
+class Context(mpmath.MPContext):
+    """An mpmath context of our own, with conversions from and to exact rationals."""
+
+    goal: int  # the bits that the caller asked for
+    guards: dict[str, int]  # what each guarded sum needed last, to spare the next run the search
+
+    def real(self, x: Fraction | int) -> Number:
+        """x with so many extra bits that exp, sin and cos of it keep the working precision."""
+        with self.extraprec(x.numerator.bit_length()):
+            return self.mpf(x.numerator) / x.denominator
+
+    def complex(self, w: Complex) -> Number:
+        return self.mpc(self.real(w[0]), self.real(w[1]))
+
+    def sqrt_of(self, x: Fraction | int) -> Number:
+        """√x, to the working precision both relatively and absolutely."""
+        x = Fraction(x)
+        with self.extraprec(max(0, x.numerator.bit_length() - x.denominator.bit_length()) // 2):
+            return self.sqrt(self.real(x))
+
+    def nudged(self, x: Number) -> Fraction:
+        """A rational within rounding of x, and a different one at every precision.
+
+        Plain rounding could take x to the same simple number in two runs, and hide its effect.
+        """
+        sign, mantissa, exponent, length = (+x)._mpf_
+        spare = self.prec + 1 - length
+        odd = (int(mantissa) << spare) + bool(mantissa)
+        return (-1) ** sign * odd * Fraction(2) ** (exponent - spare)
+
+    def i_power(self, n: int) -> Number:
+        return self.mpc((1, 1j, -1, -1j)[n % 4])
+
+
+_local = threading.local()
+# All contexts share mpmath's caches of constants and Bernoulli numbers, which have no lock.
+_lock = threading.RLock()
+
+
+def require_bits(bits: int) -> None:
+    if bits > MAX_BITS:
+        raise ArithmeticError(
+            f"the digits asked for could not be confirmed within the limit of {MAX_BITS} bits "
+            "of working precision: too much cancels at these arguments"
+        )
+
+
+def guarded(ctx: Context, compute: Callable[[], tuple[Number, Number]]) -> Number:
+    """Repeat `compute`, which gives a sum and the size of its terms, until no bits are missing."""
+    guard = ctx.guards.get(compute.__qualname__, 16)
+    while True:
+        require_bits(ctx.prec + guard)
+        with ctx.extraprec(guard):
+            value, size = compute()
+        if not size:
+            return value
+        lost = ctx.mag(size) - ctx.mag(value) if value else math.inf
+        if lost <= guard:
+            ctx.guards[compute.__qualname__] = max(lost, 0) + 16
+            return value
+        is_noise = lost > ctx.prec + guard - _MARGIN
+        guard = 2 * guard + ctx.prec if is_noise else lost + 16
+
+
+def summed(ctx: Context, terms: Iterable[Number]) -> tuple[Number, Number]:
+    """A sum and the size of its terms, as `guarded` wants them."""
+    terms = list(terms)
+    return ctx.fsum(terms), max(map(abs, terms))
+
+
+def logarithm(ctx: Context, kernel: Callable[..., Number], *arguments: Any) -> Number:
+    """The logarithm of a kernel, to full relative precision also where the kernel is near 1."""
+    return guarded(ctx, lambda: (ctx.ln(kernel(ctx, *arguments)), 1))
+
+
+def hypergeometric(
+    ctx: Context, ratio: Callable[[int], tuple[int, int]], steps: int | None, x: Fraction | Complex
+) -> Number:
+    """Σ t_k for k ≤ steps, where t_0 = 1 and t_{k+1} = t_k·x·p/q with (p, q) = ratio(k).
+
+    The sum is formed in fixed point, and is right to the working precision however much cancels.
+    The error bound needs terms that do not rise again once they have started to fall.
+    """
+    real, imag = x if isinstance(x, tuple) else (x, 0)
+    scale = math.lcm(real.denominator, imag.denominator)
+    a, b = int(real * scale), int(imag * scale)
+    bits = ctx.prec + 64
+    while True:
+        re = total_re = 1 << bits
+        im = total_im = k = 0
+        top = size = bits
+        while k != steps and size > 2:
+            p, q = ratio(k)
+            q *= scale
+            if b:
+                re, im = (re * a - im * b) * p // q, (re * b + im * a) * p // q
+                total_im += im
+            else:
+                re = re * (a * p) // q
+            total_re += re
+            size = max(re.bit_length(), im.bit_length())
+            top = max(top, size)
+            k += 1
+        noise = top - bits + 2 * (steps or k).bit_length() + 4
+        good = max(total_re.bit_length(), total_im.bit_length()) - noise
+        if good >= ctx.prec:
+            total = ctx.ldexp(ctx.mpf(total_re), -bits)
+            return ctx.mpc(total, ctx.ldexp(ctx.mpf(total_im), -bits)) if b else total
+        if good <= 0 and steps is not None:
+            # A finite sum is a fraction, so it is 0 if it is smaller than 1/denominator.
+            denominator = sum((ratio(k)[1] * scale).bit_length() for k in range(steps))
+            if bits > noise + denominator + 2:
+                return ctx.zero
+        bits = bits + ctx.prec - good + 8 if good > 0 else max(2 * bits, noise + ctx.prec + 64)
+        require_bits(bits)
+
+
+def _agree(ctx: Context, first: Any, second: Any) -> bool:
+    if isinstance(first, list):
+        return all(_agree(ctx, a, b) for a, b in zip(first, second, strict=True))
+    return first == second or abs(first - second) <= ctx.ldexp(abs(second), -ctx.goal)
+
+
+def _exported(value: Any) -> Any:
+    """Round, and move to the global context without passing through its precision."""
+    if isinstance(value, list):
+        return [_exported(v) for v in value]
+    if isinstance(value, int):
+        return value
+    value = +value
+    if hasattr(value, "_mpc_"):
+        return mpmath.mp.make_mpc(value._mpc_)
+    return mpmath.mp.make_mpf(value._mpf_)
+
+
+def converged(kernel: Callable[..., Any], digits: int, *arguments: Any) -> Any:
+    """kernel(ctx, *arguments), a number or nested lists of them, once two runs agree on it."""
+    with _lock:
+        if not hasattr(_local, "context"):
+            _local.context = Context()
+        ctx = _local.context
+        ctx.goal, ctx.guards = math.ceil(digits * math.log2(10)) + 8, {}
+        ctx.prec = ctx.goal + _MARGIN
+        previous, step = kernel(ctx, *arguments), _MARGIN
+        while True:
+            require_bits(ctx.prec + step)
+            ctx.prec += step
+            current = kernel(ctx, *arguments)
+            if _agree(ctx, previous, current):
+                ctx.prec = ctx.goal + _MARGIN
+                return _exported(current)
+            previous, step = current, 2 * step
+
+
+def evaluate(
+    kernel: Callable[..., Any],
+    digits: int,
+    finish: Callable[[Any], Any] = lambda value: value,
+    /,
+    **arguments: Array,
+) -> Any:
+    """Broadcast a kernel over checked arguments, which it receives in the order given."""
+    digits = _checks.digits(digits)
+    shape = _checks.common_shape(**{name: a.shape for name, a in arguments.items()})
+    columns = [np.broadcast_to(a, shape).ravel().tolist() for a in arguments.values()]
+    values = [finish(converged(kernel, digits, *row)) for row in zip(*columns, strict=True)]
+    return packed(values, shape) if shape else values[0]
