@@ -51,7 +51,7 @@ def _rational(value: Any) -> Fraction:
 
 def number(value: Any, name: str, *, real: bool) -> Complex:
     """The real and imaginary parts of one number."""
-    parts = (value, 0)
+    parts: tuple[Any, Any] = (value, 0)
     if isinstance(value, str):
         if match := _COMPLEX.fullmatch(re.sub(r"\s*([+-])\s*", r"\1", value.strip("() "))):
             parts = (match[1] or 0, match[2] + (match[3] or "1"))
@@ -75,7 +75,7 @@ def number(value: Any, name: str, *, real: bool) -> Complex:
     return x, y
 
 
-def _objects(value: Any, name: str) -> Array:
+def objects(value: Any, name: str) -> Array:
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; remove or fill them")
     ragged = ValueError(f"{name} must have rows of equal length")
@@ -97,14 +97,14 @@ def packed(entries: list[Any], shape: tuple[int, ...]) -> Array:
 def reals(
     value: Any, name: str, holds: Callable[[Fraction], bool] = lambda _: True, allowed: str = ""
 ) -> Array:
-    given = _objects(value, name)
+    given = objects(value, name)
     exact = [number(v, name, real=True)[0] for v in given.flat]
     _checks.require([holds(x) for x in exact], name, given.ravel(), allowed)
     return packed(exact, given.shape)
 
 
 def complexes(value: Any, name: str) -> Array:
-    given = _objects(value, name)
+    given = objects(value, name)
     return packed([number(v, name, real=False) for v in given.flat], given.shape)
 
 
@@ -144,7 +144,7 @@ def points(value: Any, name: str = "points") -> Array:
 
 def nodes(value: Any, name: str = "nodes") -> Array:
     exact = vectors(reals(value, name), name, 4)
-    zetas(_objects(value, name).reshape(-1, 4)[:, 3], f"zeta, the last entry of {name},")
+    zetas(objects(value, name).reshape(-1, 4)[:, 3], f"zeta, the last entry of {name},")
     return exact
 
 
@@ -155,6 +155,6 @@ def directions(value: Any, name: str) -> Array:
         return real**2 + imag**2 <= slack**2
 
     exact = vectors(complexes(value, name), name, 3)
-    given = _objects(value, name).reshape(-1, 3)
+    given = objects(value, name).reshape(-1, 3)
     _checks.require([is_unit(d) for d in exact.flat], name, given, "a direction with d·d = 1")
     return exact

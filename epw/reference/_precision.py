@@ -80,7 +80,7 @@ def guarded(ctx: Context, compute: Callable[[], tuple[Number, Number]]) -> Numbe
             value, size = compute()
         if not size:
             return value
-        lost = ctx.mag(size) - ctx.mag(value) if value else math.inf
+        lost = ctx.mag(size) - ctx.mag(value) if value else ctx.prec + guard
         if lost <= guard:
             ctx.guards[compute.__qualname__] = max(lost, 0) + 16
             return value
