@@ -50,8 +50,8 @@ def test_recurrences_in_the_order_against_the_defining_sums(ell, theta, zeta):
         (2000, -700, (1.1, 2.2, 3.3, 400)),
         (2000, 3, (0.3, 1, 2, 0)),
         (2000, 1999, (np.pi, 1, 2, 1e-6)),
-        (150, 150, (np.pi / 2, 0, np.pi / 2, 8000)),  # 900 digits cancel in each of these two
-        (150, -150, (np.pi / 2, 0, -np.pi / 2, 8000)),
+        (150, 150, (np.pi / 2, 0, -np.pi / 2, 8000)),  # 900 digits cancel in each of these two
+        (150, -150, (np.pi / 2, 0, np.pi / 2, 8000)),
     ],
 )
 def test_a_modal_coefficient_is_a_harmonic_of_the_direction(ell, m, node):

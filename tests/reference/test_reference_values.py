@@ -115,7 +115,7 @@ def test_bessel_on_both_sides_of_its_switch(ell, x):
 def test_legendre_functions_and_harmonics(m):
     for w in 1.5, 0.3 + 0.2j, -0.3 - 2j, -4 + 1j, 1e30:
         assert error(ref.legendre(7, m, w), mp.legenp(7, m, mp.convert(w), type=3)) < 1e-50
-    assert error(ref.ferrers(7, m, -0.3), mp.legenp(7, m, -0.3, type=2)) < 1e-50
+    assert error(ref.ferrers(7, m, -0.3), mp.legenp(7, m, mp.mpf(-0.3), type=2)) < 1e-50
     theta, phi = mp.mpf(2), mp.mpf(4)
     d = mp.sin(theta) * mp.cos(phi), mp.sin(theta) * mp.sin(phi), mp.cos(theta)
     longer = [entry * (1 + 1e-7) for entry in d]
