@@ -1,0 +1,1 @@
+"""Domains and the rules on their boundaries."""

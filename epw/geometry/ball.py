@@ -1,0 +1,100 @@
+"""The ball, and rules on its sphere that are made of turned copies."""
+
+import functools
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._checks import Array
+from epw.geometry.domain import Domain, Rule, frozen
+from epw.geometry.extremal import extremal_points, square_degree
+from epw.special.harmonics import length
+
+_SPARE_POINTS = 4  # on each ring beyond its share: the rings near the poles need them
+
+
+@functools.lru_cache(maxsize=256)
+def gauss(count: int) -> tuple[Array, Array]:
+    """Gauss–Legendre nodes and weights on [−1, 1]."""
+    from scipy.special import roots_legendre
+
+    nodes, weights = roots_legendre(count)
+    return frozen(nodes), frozen(weights)
+
+
+def turned(vectors: Array, copies: int) -> Array:
+    """The vectors turned about the third axis by 2πj/copies, for each j on a new first axis."""
+    angle = 2 * np.pi * np.arange(copies)[:, None] / copies
+    (x, y, z), cos, sin = vectors.T, np.cos(angle), np.sin(angle)
+    return np.stack([cos * x - sin * y, sin * x + cos * y, z + 0 * cos], axis=-1)
+
+
+def _ring_counts(polar: Array, copies: int) -> Array:
+    """The points of each ring within one copy, spaced about as the rings are."""
+    return np.ceil((2 * len(polar) * np.sin(polar) + _SPARE_POINTS) / copies).astype(int)
+
+
+def _ring_angles(size: int, copies: int) -> tuple[Array, Array]:
+    """The polar angles and weights of the fewest Gauss rings that hold `size` points."""
+    count = max(1, int(np.sqrt(np.pi * size) / 2 - copies / 2 - _SPARE_POINTS))
+    while True:
+        heights, weights = gauss(count)
+        if copies * _ring_counts(np.arccos(heights), copies).sum() >= size:
+            return np.arccos(heights), weights
+        count += 1
+
+
+class Ball(Domain):
+    """The ball |x − center| ≤ radius.
+
+    `boundary_rule` has the kinds "gauss", rings at Gauss latitudes, and "extremal", the points
+    of Section 2.3.
+
+    >>> Ball((1, 0, 0), 2).contains([(3, 0, 0), (3.1, 0, 0)])
+    array([ True, False])
+    """
+
+    _rule_kinds = ("gauss", "extremal")
+
+    def __init__(self, center: ArrayLike = (0, 0, 0), radius: float = 1) -> None:
+        self.center = frozen(check.point(center, "center"))
+        self.radius = check.positive(radius, "radius")
+
+    def __repr__(self) -> str:
+        return f"Ball(center={tuple(self.center.tolist())}, radius={self.radius})"
+
+    def _placed(self, normals: Array, weights: Array, degree: int) -> Rule:
+        return Rule(self.center + self.radius * normals, self.radius**2 * weights, normals, degree)
+
+    def _rings(self, polar: Array, ring_weights: Array, copies: int, degree: int) -> Rule:
+        counts = _ring_counts(polar, copies)
+        ring = np.repeat(np.arange(len(polar)), counts)
+        place = np.arange(len(ring)) - (np.cumsum(counts) - counts)[ring]
+        step = 2 * np.pi / (copies * counts[ring])
+        azimuth, sine = step * (place + ring * (np.sqrt(5) - 1) / 2 % 1), np.sin(polar)[ring]
+        first = np.stack([sine * np.cos(azimuth), sine * np.sin(azimuth), np.cos(polar)[ring]], -1)
+        weights = np.tile(ring_weights[ring] * step, copies)
+        degree = min(degree, int(copies * counts.min()) - 1)
+        return self._placed(turned(first, copies).reshape(-1, 3), weights, degree)
+
+    def _rule(self, size: int, kind: str, copies: int = 1) -> Rule:
+        if kind == "extremal":
+            unit = extremal_points(square_degree(size))
+            return self._placed(unit.points, unit.weights, unit.degree)
+        polar, weights = _ring_angles(size, copies)
+        return self._rings(polar, weights, copies, 2 * len(polar) - 1)
+
+    def _check_rule(self, size: int, copies: int = 1) -> Rule:
+        polar = _ring_angles(size, copies)[0]
+        between = np.concatenate([[np.pi], (polar[1:] + polar[:-1]) / 2, [0]])
+        return self._rings(between, -np.diff(np.cos([0, *polar[::-1], np.pi]))[::-1], copies, 0)
+
+    def _support(self, vectors: Array) -> Array:
+        return self.radius * length(vectors)
+
+    def _reach(self, rays: Array) -> Array:
+        return np.full(rays.shape[:-1], self.radius)
+
+    def _excess(self, offsets: Array) -> Array:
+        return length(offsets) - self.radius

@@ -1,0 +1,96 @@
+"""Points on flat patches. A patch is four corners in order; a triangle repeats its apex."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from epw._checks import Array
+from epw.geometry.ball import gauss
+
+Line = Callable[[int], tuple[Array, Array]]  # a count gives nodes and weights on [−1, 1]
+
+
+class Cloud(NamedTuple):
+    points: Array
+    weights: Array
+    patch: Array
+
+
+def lobatto(count: int) -> tuple[Array, Array]:
+    """count + 1 Chebyshev extrema, which lie between the Gauss nodes and include both ends."""
+    nodes = np.cos(np.pi * np.arange(count, -1, -1) / count)
+    return nodes, np.diff([-1, *(nodes[1:] + nodes[:-1]) / 2, 1])
+
+
+def equispaced(count: int) -> tuple[Array, Array]:
+    return np.linspace(-1, 1, count + 1), np.full(count + 1, 2 / (count + 1))
+
+
+def _place(patches: Array, u: Array, v: Array) -> tuple[Array, Array]:
+    """The points at (u, v) in [−1, 1]² of each patch, and the area element there."""
+    a, b, c, d = (patches[:, None, corner] for corner in range(4))
+    u, v = (u[:, None] + 1) / 2, (v[:, None] + 1) / 2
+    near, far = a + u * (b - a), d + u * (c - d)
+    element = np.cross((1 - v) * (b - a) + v * (c - d), far - near)
+    return near + v * (far - near), np.linalg.norm(element, axis=-1) / 4
+
+
+def line_counts(patches: Array, size: int) -> Array:
+    """Nodes each way on each patch, in proportion to its sides, and `size` or more in all."""
+    sides = np.linalg.norm(patches - np.roll(patches, -1, axis=1), axis=-1)
+    lengths = np.maximum(sides[:, :2], sides[:, 2:])
+    density = np.sqrt(size / lengths.prod(axis=1).sum())
+    low, high = 0.0, density
+    for _ in range(20):
+        density = (low + high) / 2
+        enough = np.ceil(lengths * density).prod(axis=1).sum() >= size
+        low, high = (low, density) if enough else (density, high)
+    return np.ceil(lengths * high).astype(int)
+
+
+def tensor_cloud(patches: Array, counts: Array, line: Line = gauss) -> Cloud:
+    """The product rule on each patch."""
+    parts = []
+    shapes, group = np.unique(counts, axis=0, return_inverse=True)
+    for index, (across, along) in enumerate(shapes.tolist()):
+        which = np.flatnonzero(group.ravel() == index)
+        (u, u_weights), (v, v_weights) = line(across), line(along)
+        points, element = _place(patches[which], np.repeat(u, len(v)), np.tile(v, len(u)))
+        weights = element * np.outer(u_weights, v_weights).ravel()
+        parts.append((points.reshape(-1, 3), weights.ravel(), np.repeat(which, len(u) * len(v))))
+    return Cloud(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+
+
+def row_cloud(patches: Array, count: int, line: Line) -> Cloud:
+    """The grids of Section 7.4: rows of `count` intervals, one fewer a row on a triangle."""
+    is_triangle = (patches[:, 2] == patches[:, 3]).all(axis=1)
+    parts = []
+    for row, v in enumerate(line(count)[0]):
+        for which, intervals in ((~is_triangle, count), (is_triangle, count - row)):
+            u = line(intervals)[0] if intervals else np.zeros(1)
+            points = _place(patches[which], u, np.full_like(u, v))[0].reshape(-1, 3)
+            parts.append((points, np.repeat(np.flatnonzero(which), len(u))))
+    points, patch = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    first = np.sort(np.unique(np.round(points, 9) + 0.0, axis=0, return_index=True)[1])
+    return Cloud(points[first], np.ones(len(first)), patch[first])
+
+
+def thinned(cloud: Cloud, density: Array, size: int) -> Cloud:
+    """`size` of the cloud's points, spread like weight × density, with weights that keep the area.
+
+    The leaves of a k-d tree run through space without long jumps, so equal steps along them
+    pick evenly spread points.
+    """
+    from scipy.spatial import KDTree
+
+    order = KDTree(cloud.points, leafsize=1).indices
+    share = (cloud.weights * density)[order]
+    for _ in range(10):  # a point can be picked once only; what is left over goes to the others
+        share = np.minimum(share * (size / share.sum()), 1)
+    picked = order[np.diff(np.floor(np.cumsum(share * (size / share.sum())) + 0.5), prepend=0) > 0]
+    chance = np.empty_like(share)
+    chance[order] = share
+    weights = cloud.weights[picked] / chance[picked]
+    weights *= cloud.weights.sum() / weights.sum()
+    return Cloud(cloud.points[picked], weights, cloud.patch[picked])
