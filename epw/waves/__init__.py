@@ -1,0 +1,1 @@
+"""Solutions of the Helmholtz equation: spherical waves, plane waves and point sources."""

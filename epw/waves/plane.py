@@ -1,0 +1,168 @@
+"""Sets of plane waves: their matrix, and sums of them that never form it."""
+
+import functools
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._machine import in_threads, require_memory, spans
+from epw._warnings import quiet, warn
+from epw.geometry.domain import fibonacci, frozen
+from epw.special.harmonics import length
+from epw.special.scaled import Scaled
+from epw.waves.field import Field
+
+_TERMS_A_TASK = 2**20  # about 3 ms: far above a thread's start, far below a user's patience
+_FEW_TARGETS = 6  # beyond this, tiles of the matrix times BLAS beat the fused loop
+
+
+def _on_the_quadric(d: Array) -> Array:
+    """Directions with d·d = 1 to double precision; a float32 one would not solve the equation."""
+    off = np.abs((d * d).sum(axis=1) - 1) > 1e-14 * (np.abs(d) ** 2).sum(axis=1)
+    along = d.real[off] / length(d.real[off])[:, None]
+    across = d.imag[off] - along * (along * d.imag[off]).sum(axis=1, keepdims=True)
+    d[off] = along * np.hypot(1, length(across))[:, None] + 1j * across
+    return d
+
+
+class PlaneWaves(Field):
+    """The waves scales[p] · exp(iκ directions[p]·(x − center)), for directions with d·d = 1.
+
+    Calling the set gives its matrix, of shape (..., P) at points (..., 3), and `gradient` gives
+    (..., P, 3). Without `scales` or `log_scales`, each wave has largest modulus 1 on the unit
+    ball about `center`. Directions rounded to single precision are moved onto d·d = 1.
+
+    >>> waves = PlaneWaves([(0, 0, 1), (0.75j, 0, 1.25)], kappa=2)
+    >>> abs(waves((-1, 0, 0))).round(12), len(waves)
+    (array([1., 1.]), 2)
+    """
+
+    @quiet
+    def __init__(
+        self,
+        directions: ArrayLike,
+        kappa: float,
+        scales: ArrayLike | None = None,
+        *,
+        log_scales: ArrayLike | None = None,
+        center: ArrayLike = (0, 0, 0),
+    ) -> None:
+        d = check.directions(directions, "directions").reshape(-1, 3)
+        check.size(len(d), "the number of directions")
+        self.directions = frozen(_on_the_quadric(d))
+        self.kappa = check.positive(kappa, "kappa")
+        self.center = frozen(check.point(center, "center"))
+        if scales is not None and log_scales is not None:
+            raise ValueError("give scales or log_scales, not both")
+        if scales is not None:
+            log_scales = np.log(check.positives(scales, "scales"))
+        elif log_scales is None:
+            log_scales = -self.kappa * length(d.imag)
+        logs = check.reals(log_scales, "log_scales")
+        allowed = f"() or {(len(d),)}, one for each direction"
+        check.require(logs.shape in ((), (len(d),)), "the shape of scales", logs.shape, allowed)
+        self.log_scales = frozen(logs + np.zeros(len(d)))
+
+    def __len__(self) -> int:
+        return len(self.directions)
+
+    def __repr__(self) -> str:
+        evanescent = int(self.directions.imag.any(axis=1).sum())
+        return f"<PlaneWaves: {len(self)} waves, {evanescent} evanescent, kappa={self.kappa}>"
+
+    @property
+    def scales(self) -> Array:
+        """exp(log_scales). The set itself never needs them, so it works where they underflow."""
+        return Scaled.exp(self.log_scales).checked("scales")
+
+    @functools.cached_property
+    def _paired(self) -> bool:
+        """Whether the second half are the complex conjugates of the first, and so come free."""
+        half, d, logs = len(self) // 2, self.directions, self.log_scales
+        return np.array_equal(d[half:], -d[:half].conj()) and np.array_equal(
+            logs[half:], logs[:half]
+        )
+
+    @functools.cached_property
+    def _table(self) -> Array:
+        """Rows (Re κd, Im κd, log scale), as the kernel takes them."""
+        vectors = self.kappa * self.directions
+        return np.column_stack([vectors.real, vectors.imag, self.log_scales])
+
+    def _offsets(self, points: Array) -> Array:
+        from epw.waves.kernel import MAX_PHASE
+
+        offsets = np.subtract(points, self.center, order="C")
+        farthest = max(offsets.max(initial=0), -offsets.min(initial=0))
+        phase = farthest * np.abs(self._table[:, :3]).sum(axis=1).max()
+        if phase > MAX_PHASE:
+            warn(f"phases reach {phase:.0e}, so rounding them costs 8 digits or more")
+        return offsets
+
+    def _values(self, points: Array) -> Array:
+        require_memory(16 * len(points) * len(self), f"a {len(points)} by {len(self)} matrix")
+        matrix = np.empty((len(points), len(self)), complex, order="F")
+        fill(
+            self._table, self._offsets(points), plain_traces(len(points)), matrix.real, matrix.imag
+        )
+        return matrix
+
+    def _gradients(self, points: Array) -> Array:
+        require_memory(64 * len(points) * len(self), f"{len(points)} by {len(self)} gradients")
+        return self._values(points)[..., None] * (1j * self.kappa * self.directions)
+
+    def _combine(self, coefficients: Array, points: Array) -> Array:
+        """Σ_p coefficients[p, ...] φ_p at each point."""
+        from epw.waves import kernel
+
+        table, offsets = self._table, self._offsets(points)
+        columns = np.array(coefficients.reshape(len(self), -1), complex, order="C")
+        of_real, of_imag = columns, 1j * columns
+        if self._paired:
+            first, second = np.split(columns, 2)
+            table, of_real, of_imag = table[: len(first)], first + second, 1j * (first - second)
+        out = np.empty((len(points), columns.shape[1]), complex)
+
+        def fused(span: slice) -> None:
+            kernel.accumulate(table, offsets[span], of_real, of_imag, out[span])
+
+        def tiled(span: slice) -> None:
+            count, total = span.stop - span.start, out[span].view(float)
+            total[:] = 0
+            for part in spans(len(table), 512):
+                tile = np.empty((count, 2 * (part.stop - part.start)), order="F")
+                kernel.fill(table[part], offsets[span], plain_traces(count), *np.hsplit(tile, 2))
+                total += tile @ np.vstack([of_real[part], of_imag[part]]).view(float)
+
+        if columns.shape[1] <= _FEW_TARGETS:
+            in_threads(fused, spans(len(points), max(kernel.ROW, _TERMS_A_TASK / len(table))))
+        else:
+            in_threads(tiled, spans(len(points), 2 * kernel.ROW), use_blas=True)
+        return out.reshape(len(points), *coefficients.shape[1:])
+
+
+def plain_traces(count: int) -> Array:
+    """The rows of `kernel.fill` that ask for the waves' own values."""
+    return np.tile([0.0, 0, 0, 1, 0], (count, 1))
+
+
+def fill(table: Array, offsets: Array, traces: Array, real: Array, imag: Array) -> None:
+    """`kernel.fill` on all threads."""
+    from epw.waves import kernel
+
+    def task(span: slice) -> None:
+        kernel.fill(table[span], offsets, traces, real[:, span], imag[:, span])
+
+    in_threads(task, spans(len(table), max(32, _TERMS_A_TASK / 8 / max(len(offsets), 1))))
+
+
+def propagative_waves(kappa: float, size: int) -> PlaneWaves:
+    """The set of Section 3.1: P = `size` waves exp(iκ d·x)/√P, with d on a Fibonacci spiral.
+
+    >>> propagative_waves(kappa=5, size=100)
+    <PlaneWaves: 100 waves, 0 evanescent, kappa=5.0>
+    """
+    size = check.size(size)
+    return PlaneWaves(fibonacci(size), kappa, size**-0.5)
