@@ -1,0 +1,1 @@
+"""Herglotz densities and the Herglotz transform (Chapter 5)."""

@@ -1,0 +1,1 @@
+"""Approximation sets (Chapter 6)."""
