@@ -1,0 +1,79 @@
+"""The solver for any domain and any waves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epw._checks import Array
+from epw.geometry.domain import Rule
+from epw.solver.conditions import Condition
+from epw.solver.least_squares import Progress, Workspace, truncated_svd
+from epw.waves.field import Field
+from epw.waves.plane import PlaneWaves, fill
+
+
+class Combination(Field):
+    """Σ_p coefficients[p] · waves[p]."""
+
+    def __init__(self, waves: PlaneWaves, coefficients: Array) -> None:
+        self.waves, self.coefficients, self.kappa = waves, coefficients, waves.kappa
+
+    def _values(self, points: Array) -> Array:
+        return self.waves._combine(self.coefficients, points)
+
+    def _gradients(self, points: Array) -> Array:
+        vectors = 1j * self.kappa * self.waves.directions
+        return self.waves._combine(np.einsum("p...,pi->p...i", self.coefficients, vectors), points)
+
+
+def from_real_parts(of_real: Array, of_imag: Array) -> Array:
+    """a·√2 Re φ + b·√2 Im φ as coefficients of φ and conj φ, of the same norm."""
+    return np.concatenate([of_real - 1j * of_imag, of_real + 1j * of_imag]) / np.sqrt(2)
+
+
+def require_scale(largest: float) -> float:
+    if not 0 < largest < np.inf:
+        raise ValueError("waves overflow or vanish on this domain; check their scales and center")
+    return largest
+
+
+@dataclass
+class DenseSystem:
+    """The weighted least-squares problem of Section 2.2."""
+
+    waves: PlaneWaves
+    condition: Condition
+    rule: Rule
+
+    def assemble(self, matrix: Array) -> Array:
+        """Write A into a complex array, or its columns √2 Re and √2 Im into a real one."""
+        table, factors = self.waves._table, np.sqrt(self.rule.weights)
+        parts = [matrix.real, matrix.imag] if np.iscomplexobj(matrix) else np.hsplit(matrix, 2)
+        if not np.iscomplexobj(matrix):
+            table, factors = table[: len(table) // 2], np.sqrt(2) * factors
+        rows = self.condition.kernel_rows(self.rule, factors)
+        fill(table, self.waves._offsets(self.rule.points), rows, *parts)
+        return matrix
+
+    def _weighted(self, values: Array) -> Array:
+        return np.multiply(np.sqrt(self.rule.weights)[:, None], values, order="C")
+
+    def solve(self, values: Array, epsilon: float, progress: Progress) -> Array:
+        """Coefficients (P, k) for complex values (S, k), by Tikhonov with λ = ε·σ_max."""
+        real = self.waves._paired and self.condition.is_real
+        targets = self._weighted(values).view(float if real else complex)
+        space = Workspace(len(self.rule), len(self.waves), targets.shape[1], targets.dtype.type)
+        self.assemble(space.matrix)
+        space.targets[:] = targets
+        damping = epsilon * require_scale(space.largest_singular_value())
+        solution = space.solve(damping, progress).view(complex)
+        return from_real_parts(*np.split(solution, 2)) if real else solution
+
+    def solve_by_svd(self, values: Array, epsilon: float) -> tuple[Array, Array]:
+        """The same by the truncated SVD, and the singular values."""
+        matrix = self.assemble(np.empty((len(self.rule), len(self.waves)), complex, order="F"))
+        require_scale(np.abs(matrix).max())
+        return truncated_svd(matrix, self._weighted(values), epsilon)
+
+    def traces(self, coefficients: Array, rule: Rule) -> Array:
+        return self.condition.trace(Combination(self.waves, coefficients), rule)

@@ -1,0 +1,270 @@
+"""`fit`: from boundary data to a field of known accuracy."""
+
+import bisect
+import functools
+import math
+import sys
+from collections.abc import Callable
+
+import numpy as np
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._machine import memory, require_memory
+from epw._warnings import quiet, warn
+from epw.geometry.domain import Domain, Rule
+from epw.sampling.strategies import checked_domain
+from epw.solver import growth
+from epw.solver.conditions import BOUNDARIES, Condition, Data
+from epw.solver.dense import Combination, DenseSystem
+from epw.solver.least_squares import Progress
+from epw.solver.plan import Plan
+from epw.solver.resonance import Probes
+from epw.solver.solution import Solution
+from epw.solver.symmetric import SymmetricSystem
+from epw.waves.expansion import SphericalExpansion
+from epw.waves.field import Field
+from epw.waves.plane import PlaneWaves
+from epw.waves.source import PointSource
+
+DEFAULT_TOLERANCE = 1e-10
+DEFAULT_BUDGET = 4e9
+_FAR = 30  # radii from the origin, beyond which rounded points are no longer exact copies
+_RESONANCE_MARGIN = 100
+_LAPACK_COLUMNS = 20_000  # gesdd's 32-bit workspace size overflows soon after
+_ADVICE = {
+    "rounding": "Rounding in double precision sets this floor: ask for a larger tol.",
+    "memory": "A larger set would pass the memory budget: raise max_memory or tol.",
+    "rate": (
+        "At the rate seen, no set within the memory budget would meet it. The data may be noisy, "
+        "rough, or singular near the boundary: ask for a larger tol, or raise max_memory."
+    ),
+    "size": "Try more waves, or give neither size nor waves so that the set can grow.",
+}
+
+
+def column_peaks(values: Array) -> Array:
+    peaks = np.abs(values).max(axis=0)
+    return np.where(peaks > 0, peaks, 1)
+
+
+@quiet
+def _fit_once(data: Data, plan: Plan, size: int, epsilon: float, progress: Progress) -> Solution:
+    system, checks = plan.system(size)
+    condition, rule, domain = plan.condition, system.rule, plan.domain
+    values, expected = condition.sample(data, rule), condition.sample(data, checks)
+    shape = values.shape[1:]
+    check.require(
+        expected.shape[1:] == shape, "data", expected.shape, f"of shape (n, *{shape}) on every call"
+    )
+    values, expected = values.reshape(len(rule), -1), expected.reshape(len(checks), -1)
+    count = values.shape[1]
+    require_memory(plan.memory(size, count), f"a fit of {count} targets with {size} waves")
+    probes = Probes(domain, condition.kappa)
+    if condition.is_real:  # the impedance problem has no resonance
+        values = np.hstack([values, condition.trace(probes, rule)])
+    peaks = column_peaks(values)
+    values = values / peaks  # so that no square of the data can overflow
+
+    traces: Callable[[Array, Rule], Array] = system.traces
+    if plan.solver == "svd":
+        coefficients = system.solve_by_svd(values, epsilon)[0]
+    else:
+        coefficients = system.solve(values, epsilon, progress)
+    if isinstance(system, SymmetricSystem) and np.abs(domain.center).max() > _FAR * domain.radius:
+        traces = functools.partial(DenseSystem.traces, system)
+        coefficients += system.solve(values - traces(coefficients, rule), epsilon, progress)
+
+    misfit = np.abs(traces(coefficients, rule) - values)
+    squares = [np.einsum("s,sk,sk->k", rule.weights, a, a) for a in (misfit, np.abs(values))]
+    residuals = np.sqrt(squares[0] / np.where(squares[1] > 0, squares[1], 1))[:count]
+    coefficients *= peaks
+    errors = np.abs(traces(coefficients[:, :count], checks) - expected).max(axis=0)
+    errors /= column_peaks(expected)
+    if not (np.isfinite(coefficients).all() and np.isfinite(errors).all()):
+        raise ValueError("the fit overflows double precision; scale the data or the waves")
+    inside = 0.0
+    if condition.is_real:
+        misfits, fitted = misfit.max(axis=0), Combination(system.waves, coefficients[:, count:])
+        inside = probes.error_inside(fitted, misfits[count:], misfits[:count].max())
+    return Solution(
+        system.waves,
+        coefficients[:, :count].reshape(-1, *shape).copy(),
+        domain,
+        boundary=condition.name,
+        residuals=residuals,
+        errors=errors,
+        resonance_error=inside,
+    )
+
+
+def _grow(
+    attempt: Callable[[int], Solution], data: Data, plan: Plan, tol: float, budget: float
+) -> tuple[Solution, str]:
+    """The first fit that meets the tolerance, or the best one and the reason for stopping."""
+    reach = plan.condition.kappa * plan.domain.radius
+    require_memory(plan.memory(growth.first_size(reach)), f"a fit at kappa·radius = {reach:g}")
+
+    def largest(targets: int) -> int:
+        sizes = range(1, _LAPACK_COLUMNS if plan.solver == "svd" else check.MAX_SIZE)
+        return max(1, bisect.bisect(sizes, budget, key=lambda size: plan.memory(size, targets)))
+
+    fills_sphere = isinstance(data, SphericalExpansion) and plan.symmetric
+    degree = int(getattr(data, "max_degree", 0) * min(plan.domain.radius, 1)) if fills_sphere else 0
+    fits = [attempt(min(growth.first_size(reach, degree), largest(1)))]
+    limit, reason, target = largest(len(fits[0].errors)), "", tol
+    while not reason:
+        last = fits[-1]
+        if last.error <= target:
+            # Close to a resonance, more waves can still mend the inside; on one, nothing can.
+            if last.resonance_error <= tol or target < tol / _RESONANCE_MARGIN**1.5:
+                break
+            target = min(target, last.error) / _RESONANCE_MARGIN
+        step = growth.next_size([fit.history[0] for fit in fits], target, limit)
+        if isinstance(step, str):
+            reason = step
+        else:
+            fits.append(attempt(step))
+    best = min(fits, key=lambda fit: fit.error)
+    best.history = tuple(fit.history[0] for fit in fits)
+    return best, reason
+
+
+def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float, domain: Domain) -> None:
+    if not callable(data):
+        raise TypeError(
+            f"data must be a function of points or a field such as epw.PointSource, got "
+            f"{check.shown(data)}; for values at your own points, use epw.fit_samples"
+        )
+    if waves is not None and not isinstance(waves, PlaneWaves):
+        raise TypeError(f"waves must be an epw.PlaneWaves, got {check.shown(waves)}")
+    for name, field in (("data", data), ("waves", waves)):
+        if isinstance(field, Field) and not math.isclose(field.kappa, kappa, rel_tol=1e-15):
+            raise ValueError(f"{name} were made for kappa={field.kappa}, but kappa={kappa}")
+    if isinstance(data, PointSource) and domain.contains(data.position):
+        raise ValueError(
+            f"the source must be outside the domain, but {check.shown(data.position)} is inside "
+            f"or on the boundary of {domain!r}"
+        )
+
+
+def _check_rule(rule: Rule | str, domain: Domain) -> None:
+    if not isinstance(rule, Rule):
+        check.option(rule, "rule", domain._rule_kinds)
+        return
+    on_boundary = np.abs(domain._excess(rule.points - domain.center)) <= domain._slack
+    check.require(on_boundary, "the points of rule", rule.points, "on the domain's boundary")
+
+
+def _reporter(progress: bool | Callable[[int, float], None]) -> Callable[[int, float], None]:
+    def to_stderr(size: int, done: float) -> None:
+        print(f"\r{size} waves: {done:4.0%}", end="\n" if done == 1 else "", file=sys.stderr)
+
+    return progress if callable(progress) else to_stderr if progress else lambda size, done: None
+
+
+def with_doubts(solution: Solution, doubts: list[str]) -> Solution:
+    solution.doubts = tuple(doubts)
+    for doubt in doubts:
+        warn(doubt)
+    return solution
+
+
+def fit(
+    data: Data,
+    kappa: float,
+    domain: Domain | None = None,
+    *,
+    boundary: str = "dirichlet",
+    tol: float | None = None,
+    size: int | None = None,
+    max_degree: int | None = None,
+    waves: PlaneWaves | None = None,
+    solver: str = "qr",
+    regularization: float = 1e-14,
+    seed: int = 0,
+    rule: Rule | str = "gauss",
+    max_memory: float | None = None,
+    progress: bool | Callable[[int, float], None] = False,
+) -> Solution:
+    """Solve Δu + κ²u = 0 in a convex domain, the unit ball by default, from boundary data.
+
+    data, boundary
+        For "dirichlet", g(points) = u. For "neumann" and "impedance", g(points, normals) = ∂ₙu
+        and ∂ₙu − iκu, with outward normals. It returns shape (n,), or (n, k) for k targets. For
+        one of our own fields, such as a `PointSource`, the trace is taken for you.
+    tol
+        The largest `Solution.error` that passes without a warning. With neither `size` nor
+        `waves`, the set grows until it is met, and the default is 1e-10.
+    size, max_degree
+        P, rounded up to complete the set's symmetry, and L, by default √(P/5.5).
+    waves
+        A set to use exactly as given.
+    solver, regularization
+        "qr" minimises ‖Aξ − b‖² + (ε σ_max)² ‖ξ‖², for ε = `regularization`. "svd" drops the
+        singular values below ε σ_max, as in Section 2.2.
+    rule
+        A kind of `domain.boundary_rule`, or a `Rule` on the boundary.
+    max_memory
+        Bytes that growth may use: by default 4 GB, or half the machine's if that is less.
+    progress
+        True to report on standard error, or a function of the size and the fraction done.
+
+    An `AccuracyWarning` says when `tol` is not met, or when a resonance puts it in doubt inside.
+
+    >>> solution = fit(lambda x: np.exp(3j * x[:, 0]), kappa=3, tol=1e-8)
+    >>> print(f"{solution((0.5, 0, 0)):.6f}", solution.error < 1e-8)
+    0.070737+0.997495j True
+    """
+    kappa, domain = check.positive(kappa, "kappa"), checked_domain(domain)
+    condition = Condition(check.option(boundary, "boundary", BOUNDARIES), kappa)
+    check.option(solver, "solver", ("qr", "svd"))
+    epsilon = check.real(regularization, "regularization")
+    check.require(0 < epsilon <= 1, "regularization", epsilon, "greater than 0 and at most 1")
+    tol = None if tol is None else check.fraction(tol, "tol")
+    max_degree = None if max_degree is None else check.degree(max_degree, "max_degree")
+    budget = min(DEFAULT_BUDGET, memory() / 2)
+    if max_memory is not None:
+        budget = min(check.positive(max_memory, "max_memory"), 0.9 * memory())
+    _check_fields(data, waves, kappa, domain)
+    _check_rule(rule, domain)
+    if waves is not None and (size is not None or max_degree is not None):
+        raise ValueError("waves are used as given, so size and max_degree cannot go with them")
+    plan = Plan(domain, condition, solver, max_degree, waves, rule, check.seed(seed))
+    report = _reporter(progress)
+
+    def attempt(count: int) -> Solution:
+        require_memory(plan.memory(count), f"a fit of size={count}")
+        check.size(count)
+        check.require(
+            solver == "qr" or count <= _LAPACK_COLUMNS,
+            "size",
+            count,
+            f"at most {_LAPACK_COLUMNS} for solver='svd'",
+        )
+        report(count, 0)
+        solution = _fit_once(data, plan, count, epsilon, lambda done: report(count, 0.95 * done))
+        report(count, 1)
+        return solution
+
+    if waves is None and size is None:
+        tol = tol or DEFAULT_TOLERANCE
+        solution, reason = _grow(attempt, data, plan, tol, budget)
+    else:
+        count = check.integer(size, "size", 1, 10**15) if waves is None else len(waves)
+        solution, reason = attempt(count), "size"
+
+    doubts = []
+    if tol and solution.error > tol:
+        doubts.append(
+            f"tol={tol:g} was not met: the best error was {solution.error:.1e}, with "
+            f"{len(solution.waves)} waves. {_ADVICE[reason]}"
+        )
+    promised = tol if tol and not doubts else max(DEFAULT_TOLERANCE, 10 * solution.error)
+    if solution.resonance_error > promised:
+        doubts.append(
+            f"kappa={kappa:.15g} is at or near a resonance of the domain: the error is "
+            f"{solution.error:.0e} on the boundary, but an estimated "
+            f"{solution.resonance_error:.0e} inside. The impedance condition has no resonances."
+        )
+    return with_doubts(solution, doubts)

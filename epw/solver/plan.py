@@ -1,0 +1,126 @@
+"""How a fit of a given size is laid out: its waves, its points, and its memory.
+
+The constants come from `python -m benchmarks.tuning`; docs/performance.md has the table.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from epw.geometry.ball import Ball, turned
+from epw.geometry.domain import Domain, Rule
+from epw.geometry.extremal import square_degree
+from epw.sampling.strategies import evanescent_waves
+from epw.solver.conditions import Condition
+from epw.solver.dense import DenseSystem
+from epw.solver.symmetric import SymmetricSystem
+from epw.waves.plane import PlaneWaves
+
+WAVES_A_MODE = 5.5  # P/L²
+POINTS_A_WAVE = {"ball": 1.5, "polyhedron": 1.75}
+COPIES_A_DEGREE = (0.55, 0.8)  # n/L: no digit is lost up to the second
+FEWEST_POINTS = 100
+
+
+def symmetric_waves(
+    kappa: float,
+    size: int,
+    max_degree: int,
+    domain: Domain,
+    copies: int,
+    seed: int,
+    normalization: str = "max",
+) -> PlaneWaves:
+    """At least `size` waves: turned copies of a drawn set, and then all their conjugates."""
+    drawn = evanescent_waves(
+        kappa,
+        -(-size // (2 * copies)),
+        max_degree,
+        normalization=normalization,
+        seed=seed,
+        domain=domain,
+    )
+    directions = turned(drawn.directions, copies).reshape(-1, 3)
+    directions = np.vstack([directions, -directions.conj()])
+    log_scales = np.tile(drawn.log_scales, 2 * copies)
+    return PlaneWaves(directions, kappa, log_scales=log_scales, center=domain.center)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything about a fit but its data and its size."""
+
+    domain: Domain
+    condition: Condition
+    solver: str = "qr"
+    max_degree: int | None = None
+    waves: PlaneWaves | None = None
+    rule: Rule | str = "gauss"
+    seed: int = 0
+
+    @property
+    def _own_pairs(self) -> bool:
+        return self.waves is None and self.solver == "qr"
+
+    @property
+    def symmetric(self) -> bool:
+        return self._own_pairs and isinstance(self.domain, Ball) and self.rule == "gauss"
+
+    def degree(self, size: int) -> int:
+        return round(math.sqrt(size / WAVES_A_MODE)) if self.max_degree is None else self.max_degree
+
+    def copies(self, size: int) -> int:
+        """As many as cost no accuracy, but rather a number that gives exactly `size` waves."""
+        if not self.symmetric:
+            return 1
+        degree = min(self.degree(size), math.sqrt(size / WAVES_A_MODE))
+        low, high = (max(1, int(degree * share + 0.5)) for share in COPIES_A_DEGREE)
+        return max(range(low, high + 1), key=lambda n: (size % (2 * n) == 0, n % 2, n))
+
+    def points(self, size: int) -> int:
+        if isinstance(self.rule, Rule):
+            return len(self.rule)
+        if not self._own_pairs:
+            return (square_degree(2 * size) + 1) ** 2  # the thesis's choice
+        share = POINTS_A_WAVE["ball" if isinstance(self.domain, Ball) else "polyhedron"]
+        return max(FEWEST_POINTS, math.ceil(share * size))
+
+    def memory(self, size: int, targets: int = 1) -> float:
+        """An estimate of the peak, in bytes."""
+        rows, copies = self.points(size), self.copies(size)
+        matrices: float
+        if self.solver == "svd":  # A, LAPACK's copy, U, V* and gesdd's workspace
+            matrices = 16 * (3 * rows + 4 * min(size, rows)) * size
+        else:
+            real = self.condition.is_real and (self.waves is None or self.waves._paired)
+            matrices = (8 if real else 16) * (1.1 * rows + size / (2 * copies)) * size / copies
+        return matrices + 100 * rows * (targets + 10)
+
+    def system(self, size: int) -> tuple[DenseSystem, Rule]:
+        """The problem for `size` waves, and the points at which to check its solution."""
+        kappa, domain, rows = self.condition.kappa, self.domain, self.points(size)
+        degree, copies = self.degree(size), self.copies(size)
+        if self.waves is not None:
+            waves = self.waves
+        elif self._own_pairs:
+            waves = symmetric_waves(kappa, size, degree, domain, copies, self.seed)
+        else:
+            waves = evanescent_waves(kappa, size, degree, seed=self.seed, domain=domain)
+        if isinstance(domain, Ball) and copies > 1:
+            rings = domain._rule(rows, "gauss", copies)
+            system = SymmetricSystem(waves, self.condition, rings, copies, domain.radius)
+            return system, domain._check_rule(rows, copies)
+        rule = self.rule if isinstance(self.rule, Rule) else domain.boundary_rule(rows, self.rule)
+        return DenseSystem(waves, self.condition, rule), _unused(domain, rule, size, self.rule)
+
+
+def _unused(domain: Domain, rule: Rule, size: int, kind: Rule | str) -> Rule:
+    """Boundary points that the rule does not hold."""
+    from scipy.spatial import KDTree
+
+    if kind == "gauss":
+        return domain._check_rule(max(size, FEWEST_POINTS, len(rule) * 9 // 10))
+    checks = domain._check_rule(2 * max(size, FEWEST_POINTS, len(rule)))
+    new = KDTree(rule.points).query(checks.points)[0] > domain._slack
+    return Rule(checks.points[new], checks.weights[new], checks.normals[new])

@@ -1,0 +1,59 @@
+"""How wrong a fit may be inside, when it is right on the boundary.
+
+At an eigenvalue of the domain, a field with no trace at all can be added to any fit. So a few
+known fields are fitted beside the data, on the same factorisation, and compared inside.
+"""
+
+import numpy as np
+
+from epw._checks import Array
+from epw.geometry.domain import Domain
+from epw.solver.dense import Combination
+from epw.special.harmonics import length
+from epw.waves.field import Field
+
+# Off resonance the error inside stays within a few times that on the boundary.
+RESONANT_GAIN = 8
+# General directions: no mode of a symmetric body is blind to them.
+_WAVE = np.array([0.5320, 0.3145, 0.7862]) / np.linalg.norm([0.5320, 0.3145, 0.7862])
+_SOURCES = np.array([[-1.68, 1.97, 1.52], [1.31, -0.62, 0.89], [0.39, 0.93, -0.77]])  # in radii
+_INTERIOR_POINTS = 200
+
+
+class Probes(Field):
+    """A plane wave and three point sources, each closer and so harder to fit than the last."""
+
+    def __init__(self, domain: Domain, kappa: float) -> None:
+        self.domain, self.kappa = domain, kappa
+
+    def _values(self, points: Array) -> Array:
+        offsets = points - self.domain.center
+        distances = length(offsets[:, None] - self.domain.radius * _SOURCES)
+        values = np.exp(1j * self.kappa * np.column_stack([(offsets * _WAVE).sum(1), distances]))
+        values[:, 1:] /= distances
+        return values
+
+    def _gradients(self, points: Array) -> Array:
+        rays = (points - self.domain.center)[:, None] - self.domain.radius * _SOURCES
+        distances = length(rays)[..., None]
+        slopes = np.insert(
+            (1j * self.kappa - 1 / distances) * rays / distances, 0, 1j * self.kappa * _WAVE, axis=1
+        )
+        return self._values(points)[..., None] * slopes
+
+    def error_inside(self, fitted: Combination, misfits: Array, misfit: float) -> float:
+        """The estimated error inside of data fitted to `misfit`, or 0 off resonance.
+
+        `fitted` are the probes' fits, and `misfits` their errors on the boundary. The probe that
+        was about as hard as the data gives the gain from the boundary to the inside.
+        """
+        points = self.domain._interior_points(_INTERIOR_POINTS)
+        exact = self(points)
+        inside = np.abs(fitted._values(points) - exact).max(axis=0) / np.abs(exact).max(axis=0)
+        floor = 10 * np.finfo(float).eps
+        misfits, misfit = np.maximum(misfits, floor), max(misfit, floor)
+        gain = (inside / misfits)[np.abs(np.log(misfits / misfit)).argmin()]
+        # An easy probe that fails inside shows a mode that the boundary cannot see at all.
+        resonant = (inside > RESONANT_GAIN * misfits) & (misfits <= 10 * misfit)
+        estimates = [gain * misfit * (gain > RESONANT_GAIN), *inside[resonant]]
+        return float(min(max(estimates), max(1, inside.max())))

@@ -1,0 +1,116 @@
+"""A fitted field."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._files import PathLike, replacing
+from epw._warnings import warn
+from epw.geometry.domain import Domain, frozen
+from epw.geometry.polyhedron import Polyhedron
+from epw.solver.dense import Combination
+from epw.waves.plane import PlaneWaves
+
+FORMAT_VERSION = 1  # docs/files.md describes it, and epw.io.solution_file reads it
+
+
+class Solution(Combination):
+    """The field Σ_p coefficients[p] · waves[p], as `fit`, `fit_samples` and `load` return it.
+
+    Call it at points (..., 3) for values, and `gradient` for gradients. Both warn outside the
+    domain, where evanescent waves grow.
+
+    coefficients
+        Shape (P,), or (P, k) for k targets.
+    residual, residuals
+        ‖Aξ − b‖/‖b‖ on the fitted points: the worst target's, and each one's.
+    error, errors
+        The largest difference over the largest value, at boundary points that the fit did not
+        use. For `fit_samples`, the cross-validated error.
+    resonance_error
+        The estimated error inside where κ is near an eigenvalue of the domain; otherwise 0.
+    doubts
+        The warnings that the fit gave, if any.
+    history
+        The size and error of each fit on the way.
+
+    >>> import epw
+    >>> source = epw.PointSource((3, 0, 0), kappa=2)
+    >>> solution = epw.fit(source, kappa=2, tol=1e-8)
+    >>> bool(abs(solution((0, 0, 0.5)) / source((0, 0, 0.5)) - 1) < 1e-8), solution.doubts
+    (True, ())
+    """
+
+    def __init__(
+        self,
+        waves: PlaneWaves,
+        coefficients: Array,
+        domain: Domain,
+        *,
+        boundary: str,
+        residuals: Array,
+        errors: Array,
+        resonance_error: float = 0.0,
+        doubts: Sequence[str] = (),
+        history: Sequence[tuple[int, float]] = (),
+    ) -> None:
+        super().__init__(waves, frozen(coefficients))
+        self.domain, self.boundary = domain, boundary
+        self.residuals, self.errors = frozen(residuals), frozen(errors)
+        self.resonance_error, self.doubts = resonance_error, tuple(doubts)
+        self.history = tuple(history) or ((len(waves), self.error),)
+
+    @property
+    def residual(self) -> float:
+        return float(self.residuals.max())
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.max())
+
+    def __repr__(self) -> str:
+        targets = f"{len(self.errors)} targets, " if self.coefficients.ndim > 1 else ""
+        return (
+            f"<Solution: {len(self.waves)} waves, {targets}kappa={self.kappa:g}, {self.boundary}, "
+            f"error {self.error:.1e}, residual {self.residual:.1e}, "
+            f"{'DOUBTFUL, ' if self.doubts else ''}on {self.domain!r}>"
+        )
+
+    def _at(self, points: ArrayLike, gradient: bool) -> Any:
+        points = check.points(points)
+        outside = ~np.asarray(self.domain.contains(points))
+        if outside.any():
+            warn(
+                f"{outside.sum()} of {outside.size} points are outside the domain, the first "
+                f"{check.shown(points[outside][0])}; evanescent waves grow there, so the values "
+                "can be far off"
+            )
+        return super()._at(points, gradient)
+
+    def save(self, path: PathLike) -> None:
+        """Write an .npz file for `load`, at exactly this path. A failure keeps the old file."""
+        domain = self.domain
+        arrays: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "kappa": self.kappa,
+            "directions": self.waves.directions,
+            "log_scales": self.waves.log_scales,
+            "center": self.waves.center,
+            "coefficients": self.coefficients,
+            "boundary": self.boundary,
+            "residuals": self.residuals,
+            "errors": self.errors,
+            "resonance_error": self.resonance_error,
+            "doubts": np.array(self.doubts, str),
+            "history": np.array(self.history, float),
+        }
+        if isinstance(domain, Polyhedron):
+            arrays["vertices"] = domain.vertices
+        else:
+            arrays["ball"] = np.append(domain.center, domain.radius)
+        with replacing(path) as file:
+            np.savez(file, **arrays)

@@ -1,0 +1,101 @@
+"""The solver for the ball: waves and points are turned copies, and an FFT splits the problem.
+
+Copy i of a wave at copy j of a point depends on j − i only, so A is block circulant. Its Fourier
+blocks are n independent problems, n times smaller each way, with A's singular values among them.
+For a real A, blocks k and n − k are conjugate and share one factorisation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epw._checks import Array
+from epw._machine import in_threads, spans
+from epw.geometry.domain import Rule
+from epw.solver.dense import DenseSystem, from_real_parts
+from epw.solver.least_squares import Progress, Workspace
+
+
+@dataclass
+class SymmetricSystem(DenseSystem):
+    """The waves are `copies` copies of a set, then their conjugates; rules are copies too."""
+
+    copies: int
+    radius: float
+
+    @property
+    def _shape(self) -> tuple[int, int]:
+        """The number of blocks to factorise, and of columns in each."""
+        count = self.copies // 2 + 1 if self.condition.is_real else self.copies
+        return count, len(self.waves) // self.copies
+
+    def _assemble_blocks(self, rule: Rule, factors: Array, blocks: list[Array]) -> None:
+        """Fourier blocks of the columns √2 Re φ and √2 Im φ, for φ in the first copy."""
+        from scipy import fft
+
+        from epw.waves import kernel
+
+        # Not points − center: far from the origin, rounding would spoil the symmetry.
+        half, offsets = self._shape[1] // 2, self.radius * rule.normals
+        rows = self.condition.kernel_rows(rule, np.sqrt(2) * factors)
+        imaginary = rows[:, 4].copy()
+        rows[:, 4] = 0
+
+        def parts(span: slice, traces: Array) -> Array:
+            out = np.empty((2, span.stop - span.start, len(rule)))
+            kernel.fill(self.waves._table[span], offsets, traces, out[0].T, out[1].T)
+            return out.reshape(*out.shape[:2], self.copies, -1)
+
+        def task(span: slice) -> None:
+            if self.condition.is_real:
+                spectrum = fft.rfft(parts(span, rows), axis=2)
+            else:  # the trace of a real column is complex: take its two parts in turn
+                values = parts(span, np.outer(imaginary, [0, 0, 0, 1, 0]))
+                spectrum = fft.fft(parts(span, rows) + 1j * values, axis=2, overwrite_x=True)
+            for k, block in enumerate(blocks):
+                block[:, :half][:, span], block[:, half:][:, span] = spectrum[:, :, k].mT
+
+        in_threads(task, spans(half, 2**16 / len(rule) + 1))
+
+    def _split(self, array: Array) -> Array:
+        """An array (copies, rows, k) as a right-hand side for each block."""
+        from scipy import fft
+
+        if self.condition.is_real:  # real and imaginary parts are separate real problems
+            return fft.rfft(np.ascontiguousarray(array).view(float), axis=0)
+        return fft.fft(array, axis=0)
+
+    def _join(self, parts: Array) -> Array:
+        from scipy import fft
+
+        if self.condition.is_real:
+            return np.ascontiguousarray(fft.irfft(parts, self.copies, axis=0)).view(complex)
+        return fft.ifft(parts, axis=0)
+
+    def solve(self, values: Array, epsilon: float, progress: Progress) -> Array:
+        (count, columns), k = self._shape, values.shape[1]
+        targets = self._split(self._weighted(values).reshape(self.copies, -1, k))
+        spaces = [Workspace(len(part), columns, part.shape[1], complex) for part in targets]
+        self._assemble_blocks(self.rule, np.sqrt(self.rule.weights), [s.matrix for s in spaces])
+        damping = epsilon * max(space.largest_singular_value() for space in spaces)
+        solutions = []
+        for index, part in enumerate(targets):
+            space = spaces.pop(0)  # and let go of it when it is solved
+            space.targets[:] = part
+            solutions.append(space.solve(damping))
+            progress((index + 1) / count)
+        of_real, of_imag = np.split(self._join(np.array(solutions)), 2, axis=1)
+        return from_real_parts(of_real.reshape(-1, k), of_imag.reshape(-1, k))
+
+    def traces(self, coefficients: Array, rule: Rule) -> Array:
+        from scipy.linalg.blas import zgemm
+
+        (count, columns), k = self._shape, coefficients.shape[1]
+        first, second = coefficients.reshape(2, self.copies, -1, k) / np.sqrt(2)
+        parts = self._split(np.concatenate([first + second, 1j * (first - second)], axis=1))
+        blocks = list(np.empty((count, columns, len(rule) // self.copies), complex).mT)
+        self._assemble_blocks(rule, np.ones(len(rule)), blocks)
+        products = [
+            zgemm(1, part.T, block, trans_b=1).T for block, part in zip(blocks, parts, strict=True)
+        ]
+        return self._join(np.array(products)).reshape(-1, k)
