@@ -1,3 +1,110 @@
-"""Stable approximation of 3D Helmholtz solutions by evanescent plane waves."""
+"""Stable approximation of 3D Helmholtz solutions by evanescent plane waves.
+
+Statement numbers refer to N. Galante, *Evanescent Plane Wave Approximation of Helmholtz Solutions
+in Spherical Domains*, master's thesis, University of Pavia, 2021–22.
+
+`epw.reference`, `epw.validation`, `epw.experiments` and `epw.plot` load on first use.
+"""
+
+import importlib
+from types import ModuleType
+
+from epw import special
+from epw._warnings import AccuracyWarning
+from epw.geometry.ball import Ball
+from epw.geometry.domain import Rule
+from epw.geometry.extremal import extremal_points
+from epw.geometry.polyhedron import Polyhedron, cube, tetrahedron
+from epw.herglotz.densities import (
+    herglotz_density,
+    log_herglotz_density,
+    log_reproducing_kernel,
+    reproducing_kernel,
+)
+from epw.herglotz.normalization import alpha, log_alpha, log_tau, tau, tau_bounds
+from epw.herglotz.transform import HerglotzTransform, coefficient_bound, herglotz_function
+from epw.io.meshes import read_mesh
+from epw.io.solution_file import load
+from epw.io.tables import read_extremal_points, read_points, read_samples
+from epw.sampling.distribution import (
+    christoffel,
+    log_christoffel,
+    log_zeta_density,
+    zeta_cdf,
+    zeta_density,
+)
+from epw.sampling.strategies import evanescent_waves
+from epw.solver.fitting import fit
+from epw.solver.samples import fit_samples
+from epw.solver.solution import Solution
+from epw.special.harmonics import mode_index, modes
+from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient
+from epw.waves.expansion import SphericalExpansion, random_solution
+from epw.waves.plane import PlaneWaves, propagative_waves
+from epw.waves.source import PointSource
+from epw.waves.spherical import (
+    beta,
+    log_beta,
+    log_spherical_wave,
+    spherical_wave,
+    spherical_wave_gradient,
+)
 
 __version__ = "0.1.0"
+__all__ = [
+    "AccuracyWarning",
+    "Ball",
+    "HerglotzTransform",
+    "PlaneWaves",
+    "PointSource",
+    "Polyhedron",
+    "Rule",
+    "Solution",
+    "SphericalExpansion",
+    "alpha",
+    "beta",
+    "christoffel",
+    "coefficient_bound",
+    "cube",
+    "direction",
+    "evanescent_waves",
+    "extremal_points",
+    "fit",
+    "fit_samples",
+    "herglotz_density",
+    "herglotz_function",
+    "load",
+    "log_alpha",
+    "log_beta",
+    "log_christoffel",
+    "log_herglotz_density",
+    "log_modal_coefficient",
+    "log_reproducing_kernel",
+    "log_spherical_wave",
+    "log_tau",
+    "log_zeta_density",
+    "modal_coefficient",
+    "mode_index",
+    "modes",
+    "propagative_waves",
+    "random_solution",
+    "read_extremal_points",
+    "read_mesh",
+    "read_points",
+    "read_samples",
+    "reproducing_kernel",
+    "special",
+    "spherical_wave",
+    "spherical_wave_gradient",
+    "tau",
+    "tau_bounds",
+    "tetrahedron",
+    "zeta_cdf",
+    "zeta_density",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name in ("reference", "validation", "experiments", "plot"):
+        return importlib.import_module(f"epw.{name}")
+    raise AttributeError(f"module 'epw' has no attribute {name!r}")

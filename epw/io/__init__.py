@@ -1,0 +1,1 @@
+"""Files: tables, meshes, saved solutions and evaluated fields."""

@@ -1,0 +1,71 @@
+"""From a line of text to cells, and from a cell to a number or a column's name."""
+
+import csv
+import re
+
+SEPARATORS = (";", "\t", ",", "|", " ")  # in order of preference; " " is any white space
+_TYPOGRAPHY = str.maketrans("−–‑\xa0\u202f\u2009“”", '---   ""', "\ufeff\u200b\x1a")
+# A spreadsheet's #N/A or #DIV/0! is a missing value, not a comment.
+_HASH = r"#(?!#*(?:[,;\t]|$)(?<=##.)|N/[AVD]\b|NV\b|[A-Z/0]+[!?])"
+_COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|//|!)')
+_TRAILING_COMMENT = re.compile(rf'\s{_HASH}[^"]*$')
+_REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+_NUMBER = re.compile(rf"[+-]?{_REAL}|(?:[+-]?{_REAL}(?=[+-]))?[+-]?(?:{_REAL})?j", re.ASCII)
+_PYTHON_SPELLING = str.maketrans(",di", ".ej")
+_UNIT = re.compile(r"\s*(\([^)]*\)|\[[^\]]*\]|\{[^}]*\})")
+_NAMES = {
+    **{axis: axis for axis in "xyz"},
+    **dict.fromkeys(("re", "real", "realpart"), "re"),
+    **dict.fromkeys(("im", "imag", "imaginary", "imaginarypart"), "im"),
+    **dict.fromkeys(("value", "values", "val", "v", "p", "pressure", "u", "field"), "value"),
+}
+
+
+def tidy(line: str) -> tuple[str, bool]:
+    """The line without typographic signs or a trailing comment, and whether it is a comment."""
+    line = line.rstrip("\n")
+    if not line.isascii() or "\x1a" in line:
+        line = line.translate(_TYPOGRAPHY)
+    if _COMMENT.match(line):
+        return line, True
+    return (_TRAILING_COMMENT.sub("", line) if "#" in line else line), False
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(' \t,;|"')
+
+
+def split(line: str, separator: str) -> list[str]:
+    if '"' not in line:
+        return line.split() if separator == " " else line.split(separator)
+    line = line.strip().replace("\t", " ") if separator == " " else line
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+def number(cell: str) -> complex | None:
+    """1.5, 1,5, 1.5D+00, 1+2i, 1 - 2j or (1+2j); None for anything else."""
+    text = cell.strip().strip("'").lower()
+    if text[:1] + text[-1:] == "()":
+        text = text[1:-1].strip()
+    if len(text) > 100 or text.endswith(",") or not any(map(str.isdigit, text)):
+        return None
+    text = re.sub(r"\s*([+-])\s*", r"\1", text).replace("+-", "-").translate(_PYTHON_SPELLING)
+    return complex(text) if _NUMBER.fullmatch(text) else None
+
+
+def without_units(line: str) -> str:
+    return _UNIT.sub("", line)
+
+
+def name(cell: str) -> str | None:
+    """x, y, z, re, im or value, for a header cell such as "X [m]", "x_m", "Re(p)" or "p_imag"."""
+    words = re.findall(r"[^\W_]+", without_units(cell).lower())
+    if len(words) == 2 and words[1] in ("m", "cm", "mm", "pa"):
+        words.pop()
+    named = [_NAMES.get(word) for word in words]
+    if len(named) == 2 and "value" in named:
+        return next((part for part in ("re", "im") if part in named), None)
+    return _NAMES.get("".join(words))

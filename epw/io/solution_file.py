@@ -1,0 +1,82 @@
+"""Reading what `Solution.save` wrote."""
+
+import io
+import zipfile
+import zlib
+from tokenize import TokenError
+
+import numpy as np
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._files import PathLike
+from epw.geometry.ball import Ball
+from epw.geometry.polyhedron import Polyhedron
+from epw.io.reading import npy_array, read_bytes, require_size
+from epw.solver.conditions import BOUNDARIES
+from epw.solver.solution import FORMAT_VERSION, Solution
+from epw.waves.plane import PlaneWaves
+
+_DAMAGE = (
+    *(ValueError, TypeError, IndexError, EOFError, OSError, RuntimeError),
+    *(zipfile.BadZipFile, zlib.error, TokenError),
+)
+
+
+def _version_1(arrays: dict[str, Array]) -> Solution:
+    waves = PlaneWaves(
+        arrays["directions"],
+        arrays["kappa"].item(),
+        log_scales=arrays["log_scales"],
+        center=arrays["center"],
+    )
+    coefficients = check.complexes(arrays["coefficients"], "coefficients")
+    shape = coefficients.shape
+    fits = shape[:1] == (len(waves),) and len(shape) <= 2 and coefficients.size > 0
+    check.require(fits, "the shape of coefficients", shape, f"({len(waves)},) or ({len(waves)}, k)")
+    ball, targets = arrays.get("ball"), coefficients.size // len(waves)
+    return Solution(
+        waves,
+        coefficients,
+        Polyhedron(arrays["vertices"]) if ball is None else Ball(ball[:3], ball[3]),
+        boundary=check.option(arrays["boundary"].item(), "boundary", (*BOUNDARIES, "samples")),
+        residuals=check.reals(arrays["residuals"], "residuals").reshape(targets),
+        errors=check.reals(arrays["errors"], "errors").reshape(targets),
+        resonance_error=check.real(arrays["resonance_error"], "resonance_error"),
+        doubts=[str(doubt) for doubt in arrays["doubts"]],
+        history=[
+            (int(size), float(error)) for size, error in check.reals(arrays["history"], "history")
+        ],
+    )
+
+
+def load(path: PathLike) -> Solution:
+    """The solution that `Solution.save` wrote, in this or any earlier version. No pickle is read.
+
+    >>> import epw
+    >>> epw.fit(epw.PointSource((3, 0, 0), 2), kappa=2, size=100).save(folder / "field.npz")
+    >>> len(load(folder / "field.npz").waves)
+    100
+    """
+    content = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.infolist()
+            require_size(sum(member.file_size for member in members), "unpacked, it")
+            arrays = {}
+            for member in members:
+                with archive.open(member) as file:
+                    array = npy_array(file.read(member.file_size + 1))
+                arrays[member.filename.removesuffix(".npy")] = array
+        version = check.integer(
+            arrays["format_version"], "format_version", 1, np.iinfo(np.int32).max
+        )
+        if version <= FORMAT_VERSION:
+            return _version_1(arrays)
+    except (KeyError, *_DAMAGE) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise ValueError(f"{path} is damaged or is not a saved epw solution: {cause}") from None
+    raise ValueError(
+        f"{path} has format version {version}, from a newer epw; this one reads up to version "
+        f"{FORMAT_VERSION}, so upgrade it"
+    )

@@ -1,0 +1,105 @@
+"""Points, samples and cubature rules from text or .npy files."""
+
+import math
+
+import numpy as np
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._files import PathLike
+from epw.geometry.domain import Rule
+from epw.io import cells
+from epw.io.reading import as_text, npy_array, read_bytes
+from epw.io.text_table import default_names, read_text_table, wanted_names
+
+
+def _from_array(table: Array, with_values: bool) -> Array:
+    if table.dtype.names and table.ndim == 1:
+        names = [cells.name(name) for name in table.dtype.names]
+        columns = [table[name] for name in table.dtype.names]
+    elif table.ndim == 2:
+        names, columns = default_names(table.shape[1]), list(table.T)
+    else:
+        raise ValueError(f"the array must have one row for each point, got shape {table.shape}")
+    if not len(table):
+        raise ValueError("there are no rows of numbers")
+    parts = []
+    for name in wanted_names(names, with_values):
+        column = columns[names.index(name)]
+        if column.dtype.kind not in "iufc":
+            raise ValueError(f"column {name} must hold numbers, got {column.dtype}")
+        bad = ~np.isfinite(column) | ((column.imag != 0) & (name != "value"))
+        if bad.any():
+            place = f"row {bad.argmax() + 1}, column {names.index(name) + 1} ({name})"
+            raise ValueError(f"{place}: {column[bad][0]} is not a finite real number")
+        parts.append(column.real)
+    return np.column_stack([*parts, column.imag]).astype(float)[:, : 5 if with_values else 3]
+
+
+def _read(path: PathLike, with_values: bool) -> Array:
+    content = read_bytes(path)
+    try:
+        if content.startswith(np.lib.format.MAGIC_PREFIX):
+            return _from_array(npy_array(content), with_values)
+        if (text := as_text(content)) is None:
+            raise ValueError("it is neither text nor .npy; save a spreadsheet as CSV")
+        return read_text_table(text, with_values)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def read_points(path: PathLike) -> Array:
+    """The points (n, 3) in a text or .npy table with the columns x, y and z.
+
+    The forms of table are those of `read_samples`; other columns are not read.
+
+    >>> _ = (folder / "points.txt").write_text("z y x\\n3 2 1")
+    >>> read_points(folder / "points.txt")
+    array([[1., 2., 3.]])
+    """
+    return np.array(_read(path, with_values=False))
+
+
+def read_samples(path: PathLike) -> tuple[Array, Array]:
+    """The points (n, 3) and complex values (n,) in a text or .npy table, for `fit_samples`.
+
+    The columns are x, y, z and then re and im, or one real or complex value. A header may name
+    them in any order. The separator, decimal mark and encoding are detected; a missing value or
+    an ambiguous file raises ValueError with the line and column. docs/files.md has the details.
+
+    >>> _ = (folder / "array.csv").write_text("x;y;z;p\\n0;0,5;1;1+2i")
+    >>> read_samples(folder / "array.csv")
+    (array([[0. , 0.5, 1. ]]), array([1.+2.j]))
+    """
+    table = _read(path, with_values=True)
+    return np.array(table[:, :3]), table[:, 3] + 1j * table[:, 4]
+
+
+def read_extremal_points(path: PathLike) -> Rule:
+    """A rule in R. S. Womersley's format: (L+1)² rows of x, y, z and weight on the unit sphere.
+
+    >>> _ = (folder / "md000.00001").write_text("0 0 1 12.566370614359172")
+    >>> read_extremal_points(folder / "md000.00001")
+    <Rule of 1 points, exact to degree 0>
+    """
+    points, weights = read_samples(path)
+    degree, total = math.isqrt(len(points)) - 1, weights.sum()
+    try:
+        check.require(
+            (degree + 1) ** 2 == len(points), "the number of rows", len(points), "a square"
+        )
+        check.directions(points, "each point")
+        check.require(
+            abs(total / (4 * np.pi) - 1) < 1e-6, "the sum of the weights", total.real, "4π"
+        )
+        return Rule(points, weights.real, points, degree)
+    except ValueError as error:
+        raise ValueError(f"{path} is not a system of extremal points: {error}") from None
+
+
+def read_directions(path: PathLike) -> Array:
+    """Real directions from any table of points, or complex ones from an .npy array (n, 3)."""
+    content = read_bytes(path)
+    return (
+        npy_array(content) if content.startswith(np.lib.format.MAGIC_PREFIX) else read_points(path)
+    )
