@@ -1,0 +1,159 @@
+"""The audit of a set of waves: which spherical waves it reaches, and at what price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._machine import require_memory
+from epw._warnings import quiet
+from epw.geometry.ball import Ball
+from epw.geometry.domain import Rule, fibonacci
+from epw.herglotz.transform import coefficient_bound
+from epw.solver.conditions import Condition
+from epw.solver.dense import DenseSystem, require_scale
+from epw.solver.least_squares import truncated_svd
+from epw.solver.plan import symmetric_waves
+from epw.special.harmonics import modes, real_polar, scaled_harmonic
+from epw.waves.plane import PlaneWaves
+from epw.waves.spherical import log_spherical_wave
+
+ACCURATE = 1e-10  # the residual
+STABLE = 1e5  # σ_max‖ξ‖/‖b‖: rounding then costs five digits at most, whatever the scales
+_MAX_DEGREE = 150
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WaveAudit:
+    """What `audit_waves` found.
+
+    `singular_values` are those of A, and `rank` counts the ones above ε·σ_max. `residuals` and
+    `norms` hold ‖Aξ − b‖/‖b‖ and ‖ξ‖ for each b_ℓ^m, on the axis of modes. `bounds` is the least
+    norm that Lemma 3.3 allows at that residual, or None if any direction is complex. The set is
+    accurate and stable up to `stable_degree`, which is −1 if it never is.
+
+    >>> import epw
+    >>> audit_waves(epw.propagative_waves(2, 1), max_degree=1).stable_degree
+    -1
+    """
+
+    singular_values: Array
+    rank: int
+    residuals: Array
+    norms: Array
+    bounds: Array | None
+    stable_degree: int
+    verdict: str
+
+    def __repr__(self) -> str:
+        return f"<WaveAudit: {self.verdict}>"
+
+    def by_degree(self) -> list[dict[str, float | None]]:
+        """For each degree, the worst residual and the largest norm, with that order's bound."""
+        rows = []
+        for ell in range(int(np.sqrt(len(self.norms)))):
+            orders = slice(ell**2, (ell + 1) ** 2)
+            top = ell**2 + self.norms[orders].argmax()
+            bound = None if self.bounds is None else float(self.bounds[top])
+            residual = float(self.residuals[orders].max())
+            rows.append(
+                {
+                    "degree": ell,
+                    "residual": residual,
+                    "norm": float(self.norms[top]),
+                    "bound": bound,
+                }
+            )
+        return rows
+
+
+def _verdict(degree: int, max_degree: int, next_is_accurate: bool) -> str:
+    if degree == max_degree:
+        return f"accurate and stable at every degree tried, up to {degree}"
+    fault = (
+        "its coefficients are too large"
+        if next_is_accurate
+        else f"its residual is above {ACCURATE:g}"
+    )
+    reach = (
+        f"accurate and stable up to degree {degree}"
+        if degree >= 0
+        else "not accurate and stable at any degree"
+    )
+    return f"{reach}; at degree {degree + 1} {fault}"
+
+
+@quiet
+def audit_waves(
+    waves: PlaneWaves,
+    max_degree: int | None = None,
+    *,
+    regularization: float = 1e-14,
+    rule: Rule | None = None,
+) -> WaveAudit:
+    """Fit every b_ℓ^m up to `max_degree`, by default 5κ, by the truncated SVD of Section 2.2.
+
+    The domain is the unit ball about the set's centre, and `rule` a rule on its sphere. A degree
+    counts as accurate if every residual is under 1e-10, and as stable if σ_max‖ξ‖ ≤ 1e5‖b‖.
+
+    >>> import epw
+    >>> audit_waves(epw.propagative_waves(2, 300), max_degree=12).verdict
+    'accurate and stable up to degree 8; at degree 9 its residual is above 1e-10'
+    """
+    if not isinstance(waves, PlaneWaves):
+        raise TypeError(f"waves must be an epw.PlaneWaves, got {check.shown(waves)}")
+    default = int(np.ceil(5 * waves.kappa))
+    max_degree = check.integer(
+        default if max_degree is None else max_degree, "max_degree", 0, _MAX_DEGREE
+    )
+    epsilon, (ell, m), size = (
+        check.fraction(regularization, "regularization"),
+        modes(max_degree),
+        len(waves),
+    )
+    rows = len(rule) if rule else max(2 * size, 3 * len(ell), 100)
+    require_memory(
+        16 * size * (3 * rows + 4 * size) + 200 * rows * len(ell),
+        f"an audit of {size} waves to degree {max_degree}",
+    )
+    rule = rule or Ball(waves.center).boundary_rule(rows)
+    system = DenseSystem(waves, Condition("dirichlet", waves.kappa), rule)
+    matrix = system.assemble(
+        np.empty((len(rule), size), float if waves._paired else complex, order="F")
+    )
+    require_scale(np.abs(matrix).max())
+    targets = (
+        np.sqrt(rule.weights)[:, None]
+        * scaled_harmonic(ell, m, real_polar(rule.normals[:, None])).rounded()
+    )
+    solution, sigma = truncated_svd(matrix, targets, epsilon)
+    residuals = np.linalg.norm(matrix @ solution - targets, axis=0) / np.linalg.norm(
+        targets, axis=0
+    )
+    gains = np.linalg.norm(solution, axis=0)
+    # On the sphere b_ℓ^m is β_ℓ j_ℓ(κ) Y_ℓ^m.
+    traces = np.exp(log_spherical_wave(ell, 0, (0, 0, 1), waves.kappa).real) / np.sqrt(
+        (2 * ell + 1) / (4 * np.pi)
+    )
+    bounds = None
+    if not waves.directions.imag.any():
+        bounds = coefficient_bound(ell, waves.kappa, np.minimum(residuals, 1)) / np.linalg.norm(
+            waves.scales
+        )
+    accurate = residuals <= ACCURATE
+    degree = int(ell[~(accurate & (sigma[0] * gains <= STABLE))].min(initial=max_degree + 1)) - 1
+    verdict = _verdict(degree, max_degree, bool(accurate[ell == degree + 1].all()))
+    rank = int(np.count_nonzero(sigma >= epsilon * sigma[0]))
+    return WaveAudit(sigma, rank, residuals, gains * traces, bounds, degree, verdict)
+
+
+def standard_sets(kappa: float, size: int | None, seed: int) -> dict[str, PlaneWaves]:
+    """Propagative waves, and evanescent ones for L = 4κ, in conjugate pairs for a real SVD."""
+    degree = int(np.ceil(4 * check.positive(kappa, "kappa")))
+    size = check.size(max(8 * (degree + 1) ** 2, 400) if size is None else size)
+    upper = fibonacci(size + size % 2)[: -(-size // 2)]
+    return {
+        "propagative": PlaneWaves(np.vstack([upper, -upper]), kappa, (2 * len(upper)) ** -0.5),
+        "evanescent": symmetric_waves(kappa, size, degree, Ball(), 1, seed),
+    }
