@@ -1,0 +1,206 @@
+"""`epw fit` and `epw eval`."""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import typer
+from typer import Argument, Option
+
+import epw
+from epw import _checks as check
+from epw._files import require_writable
+from epw.cli import output
+from epw.geometry.domain import Domain
+from epw.io.fields import require_field_path, value_columns, write_field
+
+_DOMAINS: dict[str, Callable[[], Domain]] = {
+    "ball": epw.Ball,
+    "cube": epw.cube,
+    "tetrahedron": epw.tetrahedron,
+}
+
+
+def _position(text: str) -> list[float]:
+    try:
+        x, y, z = map(float, text.split(","))
+    except ValueError:
+        raise ValueError(f"--source must be three numbers X,Y,Z, got {text!r}") from None
+    return [x, y, z]
+
+
+def _domain(name: str | None) -> Domain | None:
+    if name is None or name in _DOMAINS:
+        return _DOMAINS[name]() if name else None
+    if not Path(name).suffix:
+        raise ValueError(f"--domain must be ball, cube, tetrahedron or a mesh file, got {name!r}")
+    return epw.read_mesh(name)
+
+
+def _require_distinct(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
+    taken = [Path(path).resolve() for path in inputs if path]
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise ValueError(f"{path} is already used by this command, and would be overwritten")
+        taken.append(path.resolve())
+
+
+def _draw(solution: epw.Solution, source: epw.PointSource | None, title: str, path: Path) -> None:
+    figure, axes = epw.plot._figure(2, 2, width=5.2)
+    figure.suptitle(title, parse_math=False)
+    epw.plot.field(solution, axes[0])
+    epw.plot.field(solution, axes[1], view="boundary")
+    if source:
+        epw.plot.error(solution, source, axes[2])
+    else:
+        epw.plot.field(solution, axes[2], view="y")
+    epw.plot.convergence(solution, axes[3])
+    epw.plot._save(figure, path)
+
+
+def fit(
+    kappa: Annotated[float, Option(metavar="K", help="The wavenumber, 2π·frequency/speed.")],
+    source: Annotated[str | None, Option(metavar="X,Y,Z", help="Fit a point source here.")] = None,
+    samples: Annotated[
+        Path | None, Option(metavar="FILE", help="Fit a table of x, y, z, re, im.")
+    ] = None,
+    domain: Annotated[
+        str | None,
+        Option(
+            metavar="NAME|MESH",
+            help="ball, cube, tetrahedron or a mesh file. Default: the unit ball, or what the "
+            "samples surround.",
+        ),
+    ] = None,
+    boundary: Annotated[
+        str | None, Option(metavar="NAME", help="dirichlet (default), neumann or impedance.")
+    ] = None,
+    tol: Annotated[
+        float | None, Option(metavar="T", help="The error to reach. Default for a source: 1e-10.")
+    ] = None,
+    size: Annotated[int | None, Option(metavar="P", help="Use this many waves instead.")] = None,
+    noise: Annotated[float | None, Option(help="Standard deviation of a sample.")] = None,
+    max_memory: Annotated[
+        float | None,
+        Option(metavar="BYTES", help="Memory that growth to --tol may use. Default: 4e9."),
+    ] = None,
+    seed: output.Seed = 0,
+    out: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Save the solution (.npz).")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw it (.png, .pdf or .svg).")
+    ] = None,
+    as_json: output.Json = False,
+) -> None:
+    """Fit a point source or measured values with evanescent plane waves."""
+    with output.reporting() as doubts:
+        if (source is None) == (samples is None):
+            raise ValueError("give exactly one of --source X,Y,Z and --samples FILE")
+        if tol is not None and size is not None:
+            raise ValueError("give --tol or --size, not both")
+        if samples is None and noise is not None:
+            raise ValueError("--noise goes with --samples, not with --source")
+        if samples is not None and (boundary is not None or max_memory is not None):
+            raise ValueError("--boundary and --max-memory go with --source, not with --samples")
+        tol = None if tol is None else check.fraction(tol, "tol")
+        _require_distinct([out, plot], [samples, domain])
+        if out:
+            require_writable(out)
+        if plot:
+            epw.plot._require_path(plot)
+        body = _domain(domain)
+        field = None if source is None else epw.PointSource(_position(source), kappa)
+        points, values = epw.read_samples(samples) if samples else ([], [])
+        start = time.perf_counter()
+        with output.progress() as show:
+            if field:
+                solution = epw.fit(
+                    field,
+                    kappa,
+                    body,
+                    boundary=boundary or "dirichlet",
+                    tol=tol,
+                    size=size,
+                    seed=seed,
+                    max_memory=max_memory,
+                    progress=lambda count, done: show(f"{count} waves", done),
+                )
+            else:
+                show("cross-validating", 0)
+                solution = epw.fit_samples(
+                    points, values, kappa, noise=noise, domain=body, size=size, seed=seed
+                )
+                if tol and solution.error > tol:
+                    doubts.append(
+                        f"tol={tol:g} was not met: the cross-validated error is "
+                        f"{solution.error:.1e}"
+                    )
+        seconds = time.perf_counter() - start
+        if out:
+            solution.save(out)
+        if plot:
+            _draw(
+                solution,
+                field,
+                f"{samples.name if samples else f'source at {source}'}, κ = {kappa:g}",
+                plot,
+            )
+        figures = {
+            "residual": solution.residual,
+            "error": solution.error,
+            "coefficient_norm": float(np.hypot.reduce(np.abs(solution.coefficients))),
+        }
+        if solution.resonance_error:
+            figures["resonance_error"] = solution.resonance_error
+        if as_json:
+            output.print_json(
+                {"waves": len(solution.waves), **figures, "time": seconds, "warnings": doubts}
+            )
+        else:
+            rows = [
+                (name.replace("_", " "), output.short(value)) for name, value in figures.items()
+            ]
+            output.print_table(
+                ("", ""), [("waves", len(solution.waves)), *rows, ("time", f"{seconds:.2f} s")]
+            )
+    raise typer.Exit(1 if doubts else 0)
+
+
+def evaluate(
+    solution: Annotated[Path, Argument(help="A file from `epw fit -o`.")],
+    points: Annotated[Path, Argument(help="A table with the columns x, y, z.")],
+    out: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write .csv, .npy or .vtk.")
+    ] = None,
+    as_json: output.Json = False,
+) -> None:
+    """Evaluate a saved solution at points."""
+    with output.reporting() as doubts:
+        _require_distinct([out], [solution, points])
+        if out:
+            require_field_path(out)
+        field, at = epw.load(solution), epw.read_points(points)
+        doubts += field.doubts
+        values = field(at)
+        if out:
+            write_field(out, at, values)
+            summary = {"points": len(at), "output": str(out)}
+            if as_json:
+                output.print_json(summary | {"warnings": doubts})
+            else:
+                output.print_table(("", ""), summary.items())
+        elif as_json:
+            columns = dict(zip("xyz", at.T, strict=True)) | value_columns(values)
+            rows = np.column_stack([*columns.values()]).tolist()
+            output.print_json([dict(zip(columns, row, strict=True)) for row in rows])
+        else:  # not through Rich, which takes a minute for 100,000 rows; targets follow each other
+            header = f"{'x':>15} {'y':>15} {'z':>15} {'re':>24} {'im':>24}"
+            for column in values.reshape(len(at), -1).T:
+                table = np.column_stack([at, column.real, column.imag])
+                np.savetxt(
+                    sys.stdout, table, ["%15.9g"] * 3 + ["%24.16e"] * 2, header=header, comments=""
+                )

@@ -1,0 +1,79 @@
+"""Where cases run: in this process, on a local Dask cluster, or on the user's."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from epw import _checks as check
+from epw._extras import optional
+from epw._machine import threads
+
+Job = tuple[Any, ...]
+# Gives (index, result) for each job as it finishes.
+Mapper = Callable[[Callable[..., Any], Sequence[Job]], Iterator[tuple[int, Any]]]
+PATIENCE = 5  # seconds for a scheduler to answer
+_WORKER_PATIENCE = 30
+_MAX_WORKERS = 256
+
+
+def _here(function: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
+    return ((index, function(*job)) for index, job in enumerate(jobs))
+
+
+def _local_cluster(distributed: Any, workers: int) -> Any:
+    count = str(max(1, threads() // workers))
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # or its status page is public
+        memory_limit=0,  # Dask would end a worker in the middle of a large SVD
+        silence_logs=logging.CRITICAL,
+        env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), count),
+    )
+
+
+@contextmanager
+def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
+    if workers is None and scheduler is None:
+        yield _here
+        return
+    if workers is not None and scheduler is not None:
+        raise ValueError("give workers or scheduler, not both")
+    workers = None if workers is None else check.integer(workers, "workers", 1, _MAX_WORKERS)
+    distributed = optional("distributed", "cluster")
+    with ExitStack() as stack:
+        address = (
+            stack.enter_context(_local_cluster(distributed, workers)) if workers else scheduler
+        )
+        try:
+            client = stack.enter_context(
+                distributed.Client(address, timeout=PATIENCE, set_as_default=False)
+            )
+        except (OSError, ValueError) as error:
+            raise ConnectionError(
+                f"no Dask scheduler answered at {address} within {PATIENCE} seconds; start one "
+                f"with `dask scheduler` ({error})"
+            ) from None
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
+        except TimeoutError:
+            raise ConnectionError(
+                f"the scheduler at {address} has no workers; start one with `dask worker {address}`"
+            ) from None
+
+        def on_cluster(
+            function: Callable[..., Any], jobs: Sequence[Job]
+        ) -> Iterator[tuple[int, Any]]:
+            futures = {client.submit(function, *job, pure=False): i for i, job in enumerate(jobs)}
+            for future in distributed.as_completed(list(futures), loop=client.loop):
+                try:
+                    yield futures.pop(future), future.result()
+                except (distributed.KilledWorker, distributed.CancelledError) as error:
+                    raise ConnectionError(
+                        f"the cluster lost a case; a rerun keeps the finished ones ({error})"
+                    ) from None
+
+        yield on_cluster
