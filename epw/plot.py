@@ -24,7 +24,7 @@ from epw.waves.plane import PlaneWaves
 __all__ = ["convergence", "error", "field", "modal_coefficients", "nodes", "singular_values"]
 
 Function = Callable[[Array], Any]
-_PIXELS = 241
+_PIXELS = 321
 _PARTS: dict[str, tuple[Function, str]] = {
     "real": (np.real, "Re u"),
     "imag": (np.imag, "Im u"),

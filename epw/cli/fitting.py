@@ -114,7 +114,7 @@ def fit(
             epw.plot._require_path(plot)
         body = _domain(domain)
         field = None if source is None else epw.PointSource(_position(source), kappa)
-        points, values = epw.read_samples(samples) if samples else ([], [])
+        points, values = epw.read_samples(samples) if samples else np.empty((2, 0))
         start = time.perf_counter()
         with output.progress() as show:
             if field:

@@ -77,7 +77,7 @@ def random_fit(
 
 def _random_cases(kappa: float, full: bool, seed: int) -> list[Case]:
     degrees = dict.fromkeys(math.ceil(n * kappa) for n in ((1, 2, 3, 4) if full else (2, 3)))
-    ratios = (1, 2, 3, 4, 6, 8, 10) if full else (1, 2, 4, 6, 9)
+    ratios = (1, 2, 3, 4, 6, 8, 10) if full else (1, 2, 4, 9, 16)
     return [
         case(
             random_fit,
@@ -119,7 +119,7 @@ def _random_findings(table: Table) -> list[Finding]:
 
 
 def _map_cases(kappa: float, full: bool, seed: int) -> list[Case]:
-    degree = math.ceil(5 * kappa)
+    degree = math.ceil((5 if full else 8) * kappa)  # beyond the reach of propagative waves
     return [
         case(
             random_fit,
@@ -345,7 +345,7 @@ STUDIES = [
         "random-maps",
         "7.2",
         "Random solutions: error maps",
-        (2.6, 5),
+        (2, 5),
         _map_cases,
         _draw_maps,
         _map_findings,

@@ -1,7 +1,9 @@
 """Where cases run: in this process, on a local Dask cluster, or on the user's."""
 
+import asyncio
 import logging
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -35,6 +37,25 @@ def _local_cluster(distributed: Any, workers: int) -> Any:
     )
 
 
+def _require_scheduler(distributed: Any, address: str) -> None:
+    """Ask who is there. Dask's own client waits for ever on a port that is open but silent."""
+
+    async def ask() -> str:
+        async with asyncio.timeout(PATIENCE), distributed.rpc(address) as peer:
+            return (await peer.identity())["type"]
+
+    try:
+        with ThreadPoolExecutor(1) as pool:  # the caller may be in an event loop of its own
+            kind = pool.submit(asyncio.run, ask()).result()
+    except Exception as error:  # whatever else listens there can answer with anything
+        kind = str(error) or "silence"
+    if kind != "Scheduler":
+        raise ConnectionError(
+            f"no Dask scheduler answered at {address} within {PATIENCE} seconds ({kind}); "
+            "start one with `dask scheduler`"
+        )
+
+
 @contextmanager
 def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
     if workers is None and scheduler is None:
@@ -48,15 +69,9 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
         address = (
             stack.enter_context(_local_cluster(distributed, workers)) if workers else scheduler
         )
-        try:
-            client = stack.enter_context(
-                distributed.Client(address, timeout=PATIENCE, set_as_default=False)
-            )
-        except (OSError, ValueError) as error:
-            raise ConnectionError(
-                f"no Dask scheduler answered at {address} within {PATIENCE} seconds; start one "
-                f"with `dask scheduler` ({error})"
-            ) from None
+        if scheduler is not None:
+            _require_scheduler(distributed, scheduler)
+        client = stack.enter_context(distributed.Client(address, set_as_default=False))
         try:
             client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
         except TimeoutError:

@@ -16,7 +16,7 @@ from epw.solver.conditions import Condition
 from epw.solver.dense import Combination, DenseSystem
 
 EPSILON = 1e-14
-COMPUTED_DEGREE = 30  # extremal points up to here take seconds, and are computed
+COMPUTED_DEGREE = 40  # extremal points up to here take under a minute, and are computed
 Systems = dict[int, Rule]  # the user's extremal points, by degree
 
 
@@ -89,7 +89,9 @@ class Recipe:
         rule = None if domain else systems.get(of_boundary)
         if not (rule or domain):
             self.notes.append("the default rule stands in for extremal points on the sphere")
-        self.rule = rule or self.domain.boundary_rule((of_boundary + 1) ** 2, points)
+        # Rings alias a zonal mode whose degree nears their number, so small sets get more.
+        count = (of_boundary + 1) ** 2 if domain else max((of_boundary + 1) ** 2, 3 * max_degree**2)
+        self.rule = rule or self.domain.boundary_rule(count, points)
 
     def solve(self, values: Array) -> tuple[Array, Array, Array]:
         """Coefficients, relative residuals and singular values, for targets (S, k) at the rule."""
@@ -110,7 +112,7 @@ class Recipe:
     ) -> list[Row]:
         """The absolute error on the slice y = 0, on the boundary, and its largest value."""
         fitted, found = Combination(self.waves, coefficients), []
-        turn, rise = np.meshgrid(np.linspace(-180, 180, 121), np.linspace(-90, 90, 61))
+        turn, rise = np.meshgrid(np.linspace(-180, 180, 181), np.linspace(-90, 90, 91))
         rays = epw.direction(
             np.stack([np.radians(90 - rise), np.radians(turn), 0 * turn, 0 * turn], -1), 1
         ).real

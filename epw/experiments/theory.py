@@ -178,8 +178,16 @@ def density_map(kappa: float, ell: int, m: int, zeta: float) -> list[Row]:
         ell, m, np.stack([theta1, 0 * theta1, theta3, zeta + 0 * theta1], -1), kappa
     ).real
     weighted = np.exp(logs - zeta / 2) * zeta**0.25 * np.sqrt(np.sin(theta1))
+    gain = np.exp(epw.log_alpha(ell, kappa, approximate=True) - epw.log_alpha(ell, kappa))
     return rows(
-        kind="density", ell=ell, m=m, zeta=zeta, theta1=theta1, theta3=theta3, value=weighted
+        kind="density",
+        ell=ell,
+        m=m,
+        zeta=zeta,
+        theta1=theta1,
+        theta3=theta3,
+        value=weighted,
+        approximate=gain * weighted,
     )
 
 
@@ -203,7 +211,14 @@ def tau_extremes(kappa: float, s: float) -> list[Row]:
 def _herglotz_cases(kappa: float, full: bool, seed: int) -> list[Case]:
     cases = [
         case(density_map, kappa=kappa, ell=ell, m=m, zeta=zeta)
-        for ell, m, zeta in ((1, 1, 1), (10, 5, 10), (30, 15, 100))
+        for ell, m, zeta in (
+            (1, 1, 1),
+            (10, 10, 10),
+            (30, 30, 100),
+            (1, 0, 1),
+            (10, 5, 10),
+            (30, 15, 100),
+        )
     ]
     cases += [
         case(tau_curve, kappa=k, s=s) for s in (0.5, 1) for k in (kappa / 6, kappa, 2 * kappa)
@@ -213,7 +228,7 @@ def _herglotz_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 
 def _draw_herglotz(table: Table) -> Any:
-    figure, axes = plot._figure(2, 3)
+    figure, axes = plot._figure(3, 3)
     for ax, ((ell, m, zeta), part) in zip(
         axes, table.where(kind="density").groups("ell", "m", "zeta"), strict=False
     ):
@@ -229,7 +244,7 @@ def _draw_herglotz(table: Table) -> Any:
             xlabel=r"$\theta_3$",
             ylabel=r"$\theta_1$",
         )
-    for ax, (s, part) in zip(axes[3:], table.where(kind="tau").groups("s"), strict=False):
+    for ax, (s, part) in zip(axes[6:], table.where(kind="tau").groups("s"), strict=False):
         curves(
             ax,
             part,
@@ -243,7 +258,7 @@ def _draw_herglotz(table: Table) -> Any:
             title=f"weight exponent $s$ = {s}",
         )
     curves(
-        axes[5],
+        axes[8],
         table.where(kind="bound"),
         "kappa",
         "value",
@@ -257,14 +272,12 @@ def _draw_herglotz(table: Table) -> Any:
 
 def _herglotz_findings(table: Table) -> list[Finding]:
     found = []
-    for (ell, m, zeta), part in table.where(kind="density").groups("ell", "m", "zeta"):
+    for (ell, zeta), part in table.where(kind="density").groups("ell", "zeta"):
         printed = {1: "3.3e-02", 10: "4.1e-02", 30: "9.2e-05"}[ell]
+        exact, approximate = (part.column(name).max() for name in ("value", "approximate"))
+        measured = f"{exact:.1e}; {approximate:.1e} with the approximate α"
         found.append(
-            Finding(
-                f"largest weighted density, ℓ = {ell}, m = {m}, ζ = {zeta}",
-                f"at most {printed} (κ = 6)",
-                f"{part.column('value').max():.1e}",
-            )
+            Finding(f"peak density, ℓ = {ell}, ζ = {zeta}", f"{printed} (κ = 6)", measured)
         )
     for s, part in table.where(kind="tau").groups("s"):
         before, last = part.groups("kappa")[0][1][-2:]
@@ -330,7 +343,8 @@ def _draw_sampling(table: Table) -> Any:
                 name,
                 ("multiple", "form"),
                 r"$L$ = {}$\kappa$, {}",
-                yscale="linear",
+                yscale="log" if name == "density" else "linear",
+                ylim=(1e-4, 1) if name == "density" else (0, 1.02),
                 xlabel=r"$\zeta / \kappa$",
                 ylabel=label,
                 title=rf"$\kappa$ = {kappa:g}",

@@ -55,7 +55,8 @@ class Polyhedron(Domain):
         cones = hull.points[hull.simplices] - inside
         volumes = np.abs(np.linalg.det(cones))
         centroid = inside + volumes @ cones.sum(axis=1) / (4 * volumes.sum())
-        self.center = frozen(middle + scale * np.round(centroid, 13))
+        center = middle + scale * centroid
+        self.center = frozen(np.where(np.abs(center) < 1e-14 * scale, 0, center))  # 0 if meant so
         self.radius = float(
             scale * np.linalg.norm((self.vertices - self.center) / scale, axis=1).max()
         )

@@ -135,15 +135,16 @@ def read_mesh(path: PathLike) -> Polyhedron:
     array([0.25, 0.25, 0.25])
     """
     suffix = check.option(Path(path).suffix.lower(), f"the suffix of the mesh {path}", FORMATS)
+    optional("meshio" if suffix == ".msh" else "trimesh", "mesh")
     content = read_bytes(path)
     try:
         vertices, blocks = _parse(content, suffix)
         vertices = check.points(vertices, "vertices")
         triangles = _surface(vertices, blocks) if len(vertices) else vertices
-    except ImportError:
-        raise
     except Exception as error:  # the two libraries raise all kinds on a damaged file
-        cause = str(error) or type(error).__name__
+        # trimesh takes a cut-off binary file for text, and then misses a guesser of encodings.
+        cause = "" if isinstance(error, ImportError) else str(error)
+        cause = cause or "it is cut off, or in another format"
         raise ValueError(f"{path} cannot be read as a {suffix} mesh: {cause}") from None
     try:
         return _convex_body(vertices, triangles)

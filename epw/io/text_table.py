@@ -81,19 +81,33 @@ def _separator(rows: list[Line]) -> str:
     return max(cells.SEPARATORS, key=score)
 
 
+def _headed(sample: list[Line], separator: str) -> tuple[Layout, list[Line]] | None:
+    """The layout that the last header above the data gives, and the rows below it."""
+    counts = [_numbers_in(line, separator) for _, line in sample]
+    found = None
+    for index, (_, line) in enumerate(sample):
+        if found and counts[index]:
+            break
+        found = (index, names) if (names := _header(line)) else found
+    if found is None:
+        return None
+    index, names = found
+    for count, (_, line) in zip(counts[:index], sample, strict=False):
+        if count > 2 and _filled(cells.split(line, separator)) in (count, len(names)):
+            return None  # a row of data above the header is no title, and must not be dropped
+    rows = sample[index + 1 :]
+    if rows and not re.search(r"\d", rows[0][1]) and re.search(r"\b(m|mm|Pa)\b", rows[0][1]):
+        rows = rows[1:]  # units under the names
+    return Layout(_separator(rows), names), rows
+
+
 def _layout(sample: list[Line], comments: list[Line]) -> tuple[Layout, list[Line]]:
     """How the table is laid out, and the sample's rows of data."""
     separator = _separator(sample)
-    start = next(
-        (i for i, (_, line) in enumerate(sample) if _numbers_in(line, separator) > 2), None
-    )
-    headers = [(i, names) for i, (_, line) in enumerate(sample[:start]) if (names := _header(line))]
-    if headers:
-        index, names = headers[-1]
-        rows = sample[index + 1 :]
-        if rows and not re.search(r"\d", rows[0][1]) and re.search(r"\b(m|mm|Pa)\b", rows[0][1]):
-            rows = rows[1:]  # units under the names
-        return Layout(_separator(rows or sample), names), rows
+    if headed := _headed(sample, separator):
+        return headed
+    numeric = (i for i, (_, line) in enumerate(sample) if _numbers_in(line, separator) > 2)
+    start = next(numeric, None)
     if start is None:
         raise ValueError(
             "no header with x, y and z, and no row of three or more numbers, was found"

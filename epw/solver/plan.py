@@ -1,6 +1,6 @@
 """How a fit of a given size is laid out: its waves, its points, and its memory.
 
-The constants come from `python -m benchmarks.tuning`; docs/performance.md has the table.
+The constants come from `python -m benchmarks tuning`; docs/performance.md has the table.
 """
 
 import math

@@ -100,9 +100,11 @@ def _wigner_envelope(ell: int, angles: Any, row: int, column: int) -> Any:
     )
 
 
-def _kernel_envelope(nodes: Any, other: Any, *arguments: Any, **options: Any) -> Any:
+def _kernel_envelope(nodes: Any, other: Any, kappa: float, max_degree: int, **options: Any) -> Any:
     return 1 / mp.sqrt(
-        mp.fprod(reference.christoffel([nodes[3], other[3]], *arguments, **options, **_ROUGH))
+        mp.fprod(
+            reference.christoffel([nodes[3], other[3]], kappa, max_degree, **options, **_ROUGH)
+        )
     )
 
 

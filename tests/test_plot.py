@@ -1,0 +1,42 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import epw
+
+SOURCE = epw.PointSource((2, 0, 0), 3)
+SOLUTION = epw.fit(SOURCE, 3, epw.cube(), tol=1e-6)
+PICTURES = {  # and whether each needs a colour bar
+    "slice": (lambda ax: epw.plot.field(SOLUTION, ax, view="y", at=0.2), True),
+    "boundary": (lambda ax: epw.plot.field(SOLUTION, ax, view="boundary", part="abs"), True),
+    "error": (lambda ax: epw.plot.error(SOLUTION, SOURCE, ax), True),
+    "convergence": (lambda ax: epw.plot.convergence(SOLUTION, ax, label="$a^$ [b]"), False),
+    "singular values": (lambda ax: epw.plot.singular_values([3, 1e-8, 0], ax), False),
+    "triangle": (lambda ax: epw.plot.modal_coefficients(np.arange(16), ax), True),
+    "nodes": (lambda ax: epw.plot.nodes(SOLUTION.waves, ax), True),
+}
+
+
+@pytest.mark.parametrize("name", PICTURES)
+def test_each_picture_is_labelled_and_returns_its_axes(name):
+    draw, has_bar = PICTURES[name]
+    given = plt.subplots()[1]
+    assert draw(given) is given
+    ax = draw(None)
+    ax.figure.canvas.draw()
+    assert ax.get_xlabel()
+    assert ax.get_ylabel()
+    assert any(artist.colorbar for artist in ax.collections) == has_bar
+
+
+def test_a_slice_shows_the_field_where_its_axes_say():
+    mesh = epw.plot.field(
+        lambda x: x @ (1, 10, 100), view="y", at=0.5, domain=epw.cube()
+    ).collections[0]
+    edge = 3**-0.5
+    assert mesh.get_array()[0, -1] == pytest.approx(edge + 5 - 100 * edge)
+
+
+def test_a_slice_that_misses_the_domain_is_refused():
+    with pytest.raises(ValueError, match="meets the domain"):
+        epw.plot.field(SOLUTION, at=2)
