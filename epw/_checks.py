@@ -62,8 +62,8 @@ def integers(value: ArrayLike, name: str, low: int, high: int) -> Array:
 
 
 def reals(value: ArrayLike, name: str) -> Array:
-    """Finite real numbers, as a new float64 array."""
-    array = _numeric(value, name, "iuf", "real").astype(float)
+    """Finite real numbers, as a float64 array that may be the caller's own."""
+    array = _numeric(value, name, "iuf", "real").astype(float, copy=False)
     require(np.isfinite(array), name, array, "finite")
     return array
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from epw import _checks as check
 from epw._checks import Array
-from epw._machine import require_memory
+from epw._machine import require_memory, spans
 from epw._warnings import quiet
 
 # Points this far outside, relative to the radius, count as on the boundary: float32 rounding.
@@ -54,6 +54,8 @@ class Rule:
 
 
 def frozen(array: Array) -> Array:
+    """A read-only copy, so that neither we nor the caller can change the other's."""
+    array = array.copy()
     array.flags.writeable = False
     return array
 
@@ -82,7 +84,11 @@ class Domain(ABC):
     @quiet
     def contains(self, points: ArrayLike) -> Any:
         """Whether each point is inside, on the boundary, or outside by rounding only."""
-        return (self._excess(check.points(points) - self.center) <= self._slack)[()]
+        points = check.points(points)
+        flat, inside = points.reshape(-1, 3), np.empty(points.size // 3, bool)
+        for span in spans(len(flat), 2**14):
+            inside[span] = self._excess(flat[span] - self.center) <= self._slack
+        return inside.reshape(points.shape[:-1])[()]
 
     @property
     def _slack(self) -> float:

@@ -89,7 +89,7 @@ def _fit_once(data: Data, plan: Plan, size: int, epsilon: float, progress: Progr
         inside = probes.error_inside(fitted, misfits[count:], misfits[:count].max())
     return Solution(
         system.waves,
-        coefficients[:, :count].reshape(-1, *shape).copy(),
+        coefficients[:, :count].reshape(-1, *shape),
         domain,
         boundary=condition.name,
         residuals=residuals,

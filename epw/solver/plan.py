@@ -19,7 +19,7 @@ from epw.waves.plane import PlaneWaves
 
 WAVES_A_MODE = 5.5  # P/L²
 POINTS_A_WAVE = {"ball": 1.5, "polyhedron": 1.75}
-COPIES_A_DEGREE = (0.55, 0.8)  # n/L: no digit is lost up to the second
+COPIES_A_DEGREE = (0.5, 0.65)  # n/L: with more, the waves leave holes at the poles
 FEWEST_POINTS = 100
 
 

@@ -21,10 +21,24 @@ _LN2 = (0.6931471803691238, 1.9082149292705877e-10)
 # π in parts of 27 bits, so that multiples up to 2²⁶ are exact even without a fused multiply-add.
 _PI = (3.141592651605606, 1.9841871479187034e-09, 1.1442377452219664e-17)
 MAX_PHASE = 2.0**26 * math.pi
-# Taylor coefficients, highest first: enough for |r| ≤ ln(2)/2 and for |r| ≤ π/2.
-_EXP = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
-_SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(10, -1, -1))
-_COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(10, -1, -1))
+# Highest power first, from mpmath.chebyfit, each right to 4e-18: e^r for |r| ≤ ln(2)/2, and
+# sin(r)/r and cos(r), in r², for |r| ≤ π/2.
+# fmt: off
+_EXP = (
+    2.5110037605963777e-08, 2.763263963904103e-07, 2.755724091857897e-06, 2.4801485482328494e-05,
+    0.00019841269890047113, 0.0013888888952314775, 0.008333333333319601, 0.0416666666664881,
+    0.1666666666666668, 0.5000000000000019, 1.0, 1.0,
+)
+_SIN = (
+    2.7215749422983443e-15, -7.643026557971632e-13, 1.605894087848656e-10, -2.505210689056952e-08,
+    2.7557319211229606e-06, -0.00019841269841208676, 0.008333333333333186, -0.16666666666666666,
+    1.0,
+)
+_COS = (
+    4.608977003001797e-14, -1.1462901901757276e-11, 2.0876561839933163e-09, -2.755731639102575e-07,
+    2.4801587277414926e-05, -0.001388888888877299, 0.04166666666666388, -0.4999999999999997, 1.0,
+)
+# fmt: on
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 _inlined = numba.njit(forceinline=True, **_OPTIONS)
@@ -74,6 +88,7 @@ def _wave(wave: Array, rows: Array, count: int, real: Array, imag: Array) -> Non
     """exp(i k·x + shift) along a row of points, for wave = (Re k, Im k, shift)."""
     ax, ay, az, bx, by, bz, shift = wave[0], wave[1], wave[2], wave[3], wave[4], wave[5], wave[6]
     x, y, z = rows[0], rows[1], rows[2]
+    count = (count + 31) // 32 * 32  # whole vectors: a scalar remainder costs more than padding
     # Two short loops overlap better in the processor than one long one.
     for i in range(count):
         real[i] = _exp(shift - bx * x[i] - by * y[i] - bz * z[i])
@@ -99,7 +114,7 @@ def _load(vectors: Array, start: int, rows: Array) -> int:
 @_compiled
 def fill(waves: Array, points: Array, traces: Array, out_real: Array, out_imag: Array) -> None:
     """out[s, p] = (a + i n·k_p) φ_p(x_s), where traces[s] = (n₁, n₂, n₃, Re a, Im a)."""
-    rows, trace = np.empty((3, ROW)), np.empty((5, ROW))
+    rows, trace = np.zeros((3, ROW)), np.empty((5, ROW))
     real, imag = np.empty(ROW), np.empty(ROW)
     nx, ny, nz, a_real, a_imag = trace[0], trace[1], trace[2], trace[3], trace[4]
     for start in range(0, len(points), ROW):
@@ -121,7 +136,7 @@ def fill(waves: Array, points: Array, traces: Array, out_real: Array, out_imag: 
 @_compiled
 def accumulate(waves: Array, points: Array, of_real: Array, of_imag: Array, out: Array) -> None:
     """out[s, t] = Σ_p of_real[p, t] Re φ_p(x_s) + of_imag[p, t] Im φ_p(x_s)."""
-    rows, real, imag = np.empty((3, ROW)), np.empty(ROW), np.empty(ROW)
+    rows, real, imag = np.zeros((3, ROW)), np.empty(ROW), np.empty(ROW)
     sums = np.empty((out.shape[1], 2, ROW))
     for start in range(0, len(points), ROW):
         count = _load(points, start, rows)

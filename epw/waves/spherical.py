@@ -18,6 +18,8 @@ from epw.special.scaled import Scaled
 def scaled_beta(ell: ArrayLike, kappa: ArrayLike) -> Scaled:
     """β_ℓ⁻² = (1 + ℓ/κ²) j_ℓ² + j_(ℓ+1)² − (2ℓ+2)/κ · j_ℓ j_(ℓ+1): Lemma 1.4 without J_(ℓ−½)."""
     ell, kappa = np.asarray(ell), np.asarray(kappa, float)
+    if kappa.ndim == 0 and ell.size > ell.max(initial=0) + 1:  # a table of modes repeats degrees
+        return scaled_beta(np.arange(ell.max() + 1), kappa)[ell]
     both = scaled_bessel(ell[..., None] + (0, 1), kappa[..., None])
     this, above = both[..., 0], both[..., 1]
     over = this / kappa

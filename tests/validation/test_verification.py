@@ -10,7 +10,10 @@ from epw.validation import verify
 from epw.validation.claims import common, rates
 from epw.waves import directions, spherical
 
-COVERED = "1.2 1.3 1.4 2.4 2.5 3.3 3.4 4.3 4.5 4.6 4.7 4.9 4.10 5.2 5.3 5.4 5.5 5.6 5.7 5.9 5.10 5.11 5.13 5.14 5.15 6.2"
+COVERED = (
+    "1.2 1.3 1.4 2.4 2.5 3.3 3.4 4.3 4.5 4.6 4.7 4.9 4.10 "
+    "5.2 5.3 5.4 5.5 5.6 5.7 5.9 5.10 5.11 5.13 5.14 5.15 6.2"
+)
 STATUS = dict.fromkeys(["2.4", "2.5", "5.4", "5.6"], "corrected") | {"6.2": "supported"}
 
 

@@ -1,0 +1,25 @@
+"""Run from the top of a clone, on an idle machine: python -m benchmarks [NAME ...]"""
+
+import sys
+
+from benchmarks import convergence, evaluation, fits, peers
+from epw._names import choose
+
+GROUPS = {
+    "fits": fits.against_the_recipe,
+    "workloads": fits.workloads,
+    "evaluation": evaluation.plane_waves,
+    "start": evaluation.start,
+    "scaling": evaluation.scaling,
+    "peers": peers.compare,
+    "sweep": convergence.sweep,
+    "tuning": convergence.tuning,
+}
+ON_REQUEST = {"published": convergence.published, "reach": fits.reach}  # many minutes each
+
+for group in choose(sys.argv[1:] or GROUPS, GROUPS | ON_REQUEST, {}, "benchmark"):
+    print(f"\n{group.__doc__}\n")
+    for index, row in enumerate(group()):
+        print("|", " | ".join(map(str, row)), "|", flush=True)
+        if index == 0:
+            print("|---" * len(row) + "|")
