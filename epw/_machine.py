@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -99,6 +99,20 @@ def in_threads(
             return list(pool.map(quiet(task), items))
     finally:
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C waits for running items only
+
+
+def interruptibly(work: Callable[[], Result]) -> Result:
+    """Wait for one long call that releases the GIL, so that Ctrl-C need not wait for it."""
+    future: Future[Result] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return future.result()
 
 
 def spans(length: int, most: float) -> list[slice]:

@@ -1,5 +1,6 @@
 """The `epw` command: read arguments, call the library, print."""
 
+import os
 import sys
 from typing import Annotated
 
@@ -45,4 +46,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # κ and ℓ must not crash a legacy code page
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="epw")
+    try:
+        app(prog_name="epw")
+    except SystemExit as stop:
+        if stop.code == 130:  # Ctrl-C: a normal exit would wait for an SVD that is still running
+            sys.stdout.flush()
+            os._exit(130)
+        raise

@@ -17,6 +17,7 @@ from epw.solver.dense import Combination, DenseSystem
 
 EPSILON = 1e-14
 COMPUTED_DEGREE = 40  # extremal points up to here take under a minute, and are computed
+FAMILIES = {"propagative": "propagative", "evanescent": "extremal-sobol"}
 Systems = dict[int, Rule]  # the user's extremal points, by degree
 
 
@@ -38,7 +39,7 @@ def degrees_wanted(size: int) -> tuple[int, int]:
 
 def cost(size: int) -> tuple[float, float]:
     """Seconds on two cores and bytes for one SVD, scaled from a measurement at 2704 waves."""
-    return 1 + 22 * (size / 2704) ** 3, 160.0 * size**2
+    return 1 + 28 * (size / 2704) ** 3, 200.0 * size**2
 
 
 class Recipe:

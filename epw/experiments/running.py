@@ -20,12 +20,24 @@ from epw._files import PathLike, replacing
 from epw._machine import require_memory
 from epw._names import choose
 from epw._warnings import quiet
-from epw.experiments import approximation, cluster, recipe, stability, theory
+from epw.experiments import (
+    cluster,
+    densities,
+    modal,
+    nodes,
+    random_fields,
+    recipe,
+    sources,
+    spherical,
+    stability,
+)
 from epw.experiments.study import Case, Finding, Row, Study, Table
 
+_MODULES = (spherical, modal, densities, nodes, stability, random_fields, sources)
+# In the order of the thesis, and then our own.
 STUDIES = sorted(
-    [*theory.STUDIES, *stability.STUDIES, *approximation.STUDIES],
-    key=lambda s: s.sections.replace("-", "8"),
+    (study for module in _MODULES for study in module.STUDIES),
+    key=lambda study: (study.sections == "-", study.sections),
 )
 KAPPAS = (0.5, 100)
 

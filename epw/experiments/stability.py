@@ -9,12 +9,10 @@ import epw
 from epw import plot
 from epw._machine import require_memory
 from epw.experiments.recipe import EPSILON, Recipe, Systems, rounded_size
-from epw.experiments.study import Case, Finding, Row, Study, Table, case, curves, rows
+from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, rows
 from epw.sampling.strategies import STRATEGIES
 from epw.solver.conditions import Condition
 from epw.solver.plan import Plan, symmetric_waves
-
-_ELL = r"degree $\ell$"
 
 
 def mode_fits(
@@ -71,11 +69,11 @@ def _draw_modes(table: Table) -> Any:
             "residual",
             ("size",),
             "$P$ = {}",
-            xlabel=_ELL,
+            xlabel=ELL,
             ylabel=r"residual for $b_\ell^0$",
             title=strategy,
         )
-        curves(middle, part, "ell", "norm", ("size",), "$P$ = {}", xlabel=_ELL, ylabel=r"$\|\xi\|$")
+        curves(middle, part, "ell", "norm", ("size",), "$P$ = {}", xlabel=ELL, ylabel=r"$\|\xi\|$")
         curves(
             right,
             table.where(kind="sigma", strategy=strategy),

@@ -10,6 +10,11 @@ from epw import plot
 from epw._checks import Array
 
 Row = dict[str, Any]
+ELL = r"degree $\ell$"
+VIEWS = {
+    "slice": {"xlabel": "x", "ylabel": "z", "aspect": "equal"},
+    "boundary": {"xlabel": "azimuth (degrees)", "ylabel": "elevation (degrees)"},
+}
 
 
 class Finding(NamedTuple):
@@ -99,3 +104,26 @@ def picture(ax: Any, table: Table, x: str, y: str, label: str, scale: str, **axe
     image = ax.pcolormesh(across, up, values, shading="nearest", rasterized=True, **style)
     ax.figure.colorbar(image, ax=ax, label=label)
     ax.set(**{"xlabel": x, "ylabel": y} | axes)
+
+
+def error_maps(
+    axes: Iterable[Any], table: Table, kind: str, by: tuple[str, ...], title: str
+) -> None:
+    for (key, part), ax in zip(table.where(kind=kind).groups(*by), axes, strict=False):
+        picture(
+            ax,
+            part,
+            "across",
+            "up",
+            "absolute error",
+            "log",
+            title=title.format(*key),
+            **VIEWS[kind],
+        )
+
+
+def convergence(
+    axes: Any, table: Table, x: str, by: tuple[str, ...], label: str, **style: Any
+) -> None:
+    curves(axes[0], table, x, "residual", by, label, ylabel="residual", **style)
+    curves(axes[1], table, x, "norm", by, label, ylabel="coefficient norm", **style)

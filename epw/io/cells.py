@@ -5,8 +5,8 @@ import re
 
 SEPARATORS = (";", "\t", ",", "|", " ")  # in order of preference; " " is any white space
 _TYPOGRAPHY = str.maketrans("−–‑\xa0\u202f\u2009“”", '---   ""', "\ufeff\u200b\x1a")
-# A spreadsheet's #N/A or #DIV/0! is a missing value, not a comment.
-_HASH = r"#(?!#*(?:[,;\t]|$)(?<=##.)|N/[AVD]\b|NV\b|[A-Z/0]+[!?])"
+# A spreadsheet's #N/A, #DIV/0! or #### is a missing value, not a comment.
+_HASH = r"#(?!##+[,;\t] *[-+.\d]|N/[AVD]\b|NV\b|[A-Z/0]+[!?])"
 _COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|//|!)')
 _TRAILING_COMMENT = re.compile(rf'\s{_HASH}[^"]*$')
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"

@@ -1,5 +1,6 @@
 """Boundary conditions, and the user's data under them."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -42,14 +43,23 @@ class Condition:
         slopes = np.einsum("n...i,ni->n...", field.gradient(rule.points), rule.normals)
         return slopes + self._of_value * field(rule.points) if self._of_value else slopes
 
+    def _require_signature(self, data: Data, count: int) -> None:
+        try:
+            inspect.signature(data).bind(*range(count))
+        except ValueError:  # a compiled function may not tell
+            pass
+        except TypeError:
+            form = "g(points)" if count == 1 else "g(points, normals)"
+            raise TypeError(f"data must be a function {form} for boundary={self.name!r}") from None
+
     def sample(self, data: Data, rule: Rule) -> Array:
         """The data at the rule's points, checked, with shape (n,) or (n, k)."""
         if isinstance(data, Field):
             values = self.trace(data, rule)
-        elif self.name == "dirichlet":
-            values = data(rule.points.copy())
         else:
-            values = data(rule.points.copy(), rule.normals.copy())
+            arguments = [rule.points.copy(), rule.normals.copy()][: 1 + (self.name != "dirichlet")]
+            self._require_signature(data, len(arguments))
+            values = data(*arguments)
         values, count = np.asanyarray(values), len(rule)
         if values.dtype.kind not in "iufc" or np.ma.is_masked(values):
             raise TypeError(f"data must return numbers, got {check.shown(values)}")

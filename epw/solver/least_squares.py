@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from epw._checks import Array
-from epw._machine import spans
+from epw._machine import interruptibly, spans
 
 Progress = Callable[[float], None]  # takes the fraction of the work that is done
 
@@ -70,7 +70,8 @@ def svd(matrix: Array) -> tuple[Array, Array, Array]:
     from scipy import linalg
 
     try:
-        return linalg.svd(matrix, full_matrices=False, check_finite=False)
+        # NumPy's releases the GIL and SciPy's does not, which would hold up Ctrl-C and Dask.
+        return interruptibly(lambda: np.linalg.svd(matrix, full_matrices=False))
     except linalg.LinAlgError:  # gesdd sometimes fails to converge where gesvd succeeds
         return linalg.svd(matrix, full_matrices=False, check_finite=False, lapack_driver="gesvd")
 

@@ -90,8 +90,8 @@ class Plan:
         """An estimate of the peak, in bytes."""
         rows, copies = self.points(size), self.copies(size)
         matrices: float
-        if self.solver == "svd":  # A, LAPACK's copy, U, V* and gesdd's workspace
-            matrices = 16 * (3 * rows + 4 * min(size, rows)) * size
+        if self.solver == "svd":  # A, U and V*, LAPACK's copy of each, and its workspace
+            matrices = 16 * (4 * rows + 5 * min(size, rows)) * size
         else:
             real = self.condition.is_real and (self.waves is None or self.waves._paired)
             matrices = (8 if real else 16) * (1.1 * rows + size / (2 * copies)) * size / copies
@@ -112,15 +112,17 @@ class Plan:
             system = SymmetricSystem(waves, self.condition, rings, copies, domain.radius)
             return system, domain._check_rule(rows, copies)
         rule = self.rule if isinstance(self.rule, Rule) else domain.boundary_rule(rows, self.rule)
-        return DenseSystem(waves, self.condition, rule), _unused(domain, rule, size, self.rule)
+        if self.rule == "gauss":
+            checks = domain._check_rule(max(rows, FEWEST_POINTS))
+        else:
+            checks = _without(
+                domain._check_rule(2 * max(size, len(rule), FEWEST_POINTS)), rule, domain
+            )
+        return DenseSystem(waves, self.condition, rule), checks
 
 
-def _unused(domain: Domain, rule: Rule, size: int, kind: Rule | str) -> Rule:
-    """Boundary points that the rule does not hold."""
+def _without(checks: Rule, used: Rule, domain: Domain) -> Rule:
     from scipy.spatial import KDTree
 
-    if kind == "gauss":
-        return domain._check_rule(max(size, FEWEST_POINTS, len(rule) * 9 // 10))
-    checks = domain._check_rule(2 * max(size, FEWEST_POINTS, len(rule)))
-    new = KDTree(rule.points).query(checks.points)[0] > domain._slack
+    new = KDTree(used.points).query(checks.points)[0] > domain._slack
     return Rule(checks.points[new], checks.weights[new], checks.normals[new])

@@ -114,7 +114,7 @@ def audit_waves(
     )
     rows = len(rule) if rule else max(2 * size, 3 * len(ell), 100)
     require_memory(
-        16 * size * (3 * rows + 4 * size) + 200 * rows * len(ell),
+        (8 if waves._paired else 16) * size * (4 * rows + 5 * size) + 200 * rows * len(ell),
         f"an audit of {size} waves to degree {max_degree}",
     )
     rule = rule or Ball(waves.center).boundary_rule(rows)

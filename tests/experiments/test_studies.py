@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import epw
-from epw.experiments import approximation, cluster, run, running
+from epw.experiments import cluster, run, running, sources
 
 SMALL = {"names": "random-maps", "kappa": 0.5}  # four cases
 
@@ -28,7 +28,7 @@ def assert_same_table(found, expected):
 
 @pytest.mark.parametrize("study", running.STUDIES, ids=lambda study: study.name)
 def test_each_study_writes_its_table_figure_and_parameters(study, tmp_path, monkeypatch):
-    monkeypatch.setattr(approximation, "_sizes", lambda full: ([36, 64], 64))
+    monkeypatch.setattr(sources, "_sizes", lambda full: ([36, 64], 64))
     (result,) = run(study.name, tmp_path, kappa=0.75, seed=3)
     table, figure, parameters = result.files
     with table.open(encoding="utf-8") as file:
@@ -101,7 +101,7 @@ def test_a_worker_that_ends_midway_loses_nothing(plain, tmp_path, monkeypatch):
         ):
             marker.touch()
             os._exit(1)
-        return epw.experiments.approximation.random_fit(**parameters)
+        return epw.experiments.random_fields.random_fit(**parameters)
 
     (study,) = running.select(SMALL["names"])
     cases = [

@@ -29,6 +29,7 @@ FORMS = {
     "NumPy's header": "# y x z im re\n-1.25 0.5 2 -2 1.5\n0 0.001 -3.5 0.004 -0.25",
     "title, comments and empty rows": "Messung Nr. 3, Raum Süd\n\n% κ = 2\n"
     + CLEAN.replace("-2\n", "-2 # first\n,,,,\n# next\n\n"),
+    "rulers": "########\n## 2 points\n" + CLEAN + "####\n",
     "title of numbers": "Run 3, 20, 12, 2026\n" + CLEAN,
     "title without a header": "Pressure at the array\n" + ROWS,
     "other columns": ',x,y,z,note,re,im\n0,0.5,-1.25,2,"a, b",1.5,-2\n1,0.001,0,-3.5,,-0.25,0.004',

@@ -163,6 +163,7 @@ def test_progress_is_reported_and_can_stop_the_fit(capsys):
         ({"data": lambda x: np.where(x[:, 0] > 0, np.nan, 1)}, "got NaN or inf at"),
         ({"data": lambda x: x.T}, "data must return shape"),
         ({"data": lambda x: None}, "data must return numbers"),
+        ({"data": lambda x: x[:, 0], "boundary": "neumann"}, r"g\(points, normals\)"),
         ({"data": np.ones(5)}, "use epw.fit_samples"),
         ({"domain": "cube"}, "domain must be an epw.Ball"),
         ({"boundary": "robin"}, "boundary must be one of"),

@@ -25,14 +25,10 @@ def test_qr_solves_the_stacked_problem(rows, columns, dtype):
 
 
 def test_svd_drops_small_values_and_survives_a_failure_of_gesdd(monkeypatch):
-    working = linalg.svd
+    def failing(*args, **options):
+        raise linalg.LinAlgError
 
-    def failing(*args, lapack_driver="gesdd", **options):
-        if lapack_driver == "gesdd":
-            raise linalg.LinAlgError
-        return working(*args, lapack_driver=lapack_driver, **options)
-
-    monkeypatch.setattr(linalg, "svd", failing)
+    monkeypatch.setattr(np.linalg, "svd", failing)
     solution, values = least_squares.truncated_svd(np.diag([4j, 2, 1]), np.ones((3, 1)), 0.5)
     np.testing.assert_allclose(solution[:, 0], [-0.25j, 0.5, 0])
     np.testing.assert_allclose(values, [4, 2, 1])

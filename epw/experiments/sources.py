@@ -1,162 +1,32 @@
-"""Fits of random solutions and point sources (Sections 7.2 to 7.4)."""
+"""Fits of point sources, on the ball and on polyhedra (Sections 7.3 and 7.4)."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 import epw
 from epw import plot
-from epw.experiments.recipe import Recipe, Systems, rounded_size
-from epw.experiments.study import Case, Finding, Row, Study, Table, case, curves, picture, rows
-from epw.sampling.strategies import STRATEGIES
+from epw.experiments.recipe import FAMILIES, Recipe, Systems
+from epw.experiments.study import (
+    VIEWS,
+    Case,
+    Finding,
+    Row,
+    Study,
+    Table,
+    case,
+    convergence,
+    error_maps,
+    rows,
+)
 
-_FAMILIES = {"propagative": "propagative", "evanescent": "extremal-sobol"}
-_VIEWS = {
-    "slice": {"xlabel": "x", "ylabel": "z", "aspect": "equal"},
-    "boundary": {"xlabel": "azimuth (degrees)", "ylabel": "elevation (degrees)"},
-}
 # A point of the boundary, and the outward normal there, along which the source lies.
 _SHAPES = {
     "ball": (lambda: None, (1, 0, 0), (1, 0, 0)),
     "cube": (epw.cube, (3**-0.5, 0, 0), (1, 0, 0)),
     "tetrahedron": (epw.tetrahedron, (0, 0, -1 / 3), (0, 0, -1)),
 }
-
-
-def _maps(axes: Iterable[Any], table: Table, kind: str, by: tuple[str, ...], title: str) -> None:
-    for (key, part), ax in zip(table.where(kind=kind).groups(*by), axes, strict=False):
-        picture(
-            ax,
-            part,
-            "across",
-            "up",
-            "absolute error",
-            "log",
-            title=title.format(*key),
-            **_VIEWS[kind],
-        )
-
-
-def _convergence(
-    axes: Any, table: Table, x: str, by: tuple[str, ...], label: str, **style: Any
-) -> None:
-    curves(axes[0], table, x, "residual", by, label, ylabel="residual", **style)
-    curves(axes[1], table, x, "norm", by, label, ylabel="coefficient norm", **style)
-
-
-def random_fit(
-    kappa: float,
-    max_degree: int,
-    size: int,
-    strategy: str,
-    with_maps: bool,
-    seed: int,
-    systems: Systems,
-) -> list[Row]:
-    recipe, u = (
-        Recipe(kappa, size, strategy, max_degree, seed, systems),
-        epw.random_solution(kappa, max_degree, seed=seed),
-    )
-    coefficients, (residual,), _ = recipe.solve(u(recipe.rule.points)[:, None])
-    labels = {"strategy": strategy, "max_degree": max_degree, "size": size}
-    fit = rows(
-        kind="fit",
-        ratio=size / (max_degree + 1) ** 2,
-        residual=residual,
-        norm=np.linalg.norm(coefficients) / u.norm,
-        **labels,
-    )
-    return (
-        fit
-        + (recipe.error_rows(coefficients[:, 0], u, **labels) if with_maps else [])
-        + recipe.note_rows()
-    )
-
-
-def _random_cases(kappa: float, full: bool, seed: int) -> list[Case]:
-    degrees = dict.fromkeys(math.ceil(n * kappa) for n in ((1, 2, 3, 4) if full else (2, 3)))
-    ratios = (1, 2, 3, 4, 6, 8, 10) if full else (1, 2, 4, 9, 16)
-    return [
-        case(
-            random_fit,
-            kappa=kappa,
-            max_degree=degree,
-            size=size,
-            strategy=strategy,
-            with_maps=False,
-            seed=seed,
-        )
-        for strategy in STRATEGIES
-        for degree in degrees
-        for size in dict.fromkeys(
-            rounded_size(ratio * (degree + 1) ** 2, strategy) for ratio in ratios
-        )
-    ]
-
-
-def _draw_random(table: Table) -> Any:
-    figure, axes = plot._figure(2, len(STRATEGIES), 3.3, 3)
-    for column, (strategy, part) in zip(
-        axes.reshape(2, -1).T, table.where(kind="fit").groups("strategy"), strict=True
-    ):
-        _convergence(
-            column, part, "ratio", ("max_degree",), "$L$ = {}", xlabel="$P / N(L)$", title=strategy
-        )
-    return figure
-
-
-def _random_findings(table: Table) -> list[Finding]:
-    return [
-        Finding(
-            f"{strategy}, L = {last['max_degree']}, P/N = {last['ratio']:.1f}",
-            "falls quickly in P/N",
-            f"residual {last['residual']:.0e}, ‖ξ‖/‖u‖ = {last['norm']:.2g}",
-        )
-        for strategy, (*_, last) in table.where(kind="fit").groups("strategy")
-    ]
-
-
-def _map_cases(kappa: float, full: bool, seed: int) -> list[Case]:
-    degree = math.ceil((5 if full else 8) * kappa)  # beyond the reach of propagative waves
-    return [
-        case(
-            random_fit,
-            kappa=kappa,
-            max_degree=degree,
-            size=ratio * (degree + 1) ** 2,
-            strategy=strategy,
-            with_maps=True,
-            seed=seed,
-        )
-        for ratio in (4, 9)
-        for strategy in _FAMILIES.values()
-    ]
-
-
-def _draw_maps(table: Table) -> Any:
-    figure, axes = plot._figure(2, 4, 4.2, 3.3)
-    for row, kind in zip(axes.reshape(2, -1), _VIEWS, strict=True):
-        _maps(row, table, kind, ("strategy", "size"), "{}, $P$ = {}")
-    return figure
-
-
-def _map_findings(table: Table) -> list[Finding]:
-    found = []
-    for orders, (size, (plain, evanescent)) in zip(
-        (8, 12), table.where(kind="largest").groups("size"), strict=True
-    ):
-        gain = np.log10(plain["value"] / evanescent["value"])
-        measured = f"{gain:.1f} ({plain['value']:.0e} to {evanescent['value']:.0e})"
-        found.append(
-            Finding(
-                f"orders of magnitude gained, P = {size}",
-                f"about {orders} (κ = 5, L = 25)",
-                measured,
-            )
-        )
-    return found
 
 
 def source_fit(
@@ -173,7 +43,7 @@ def source_fit(
     """Point sources at these distances from the boundary, in wavelengths; some with error maps."""
     make, foot, normal = _SHAPES[shape]
     degree = max(math.ceil(kappa), math.isqrt(size // 10))
-    recipe = Recipe(kappa, size, _FAMILIES[family], degree, seed, systems, make(), points)
+    recipe = Recipe(kappa, size, FAMILIES[family], degree, seed, systems, make(), points)
     sources = [
         epw.PointSource(np.add(foot, np.multiply(normal, gap * 2 * np.pi / kappa)), kappa)
         for gap in gaps
@@ -216,14 +86,14 @@ def _source_cases(kappa: float, full: bool, seed: int) -> list[Case]:
             gaps=gaps if size == shown else [2 / 3],
             mapped=[1 / 3, 0.8] if size == shown else [],
         )
-        for family in _FAMILIES
+        for family in FAMILIES
         for size in sizes
     ]
 
 
 def _draw_source(table: Table) -> Any:
     (figure, axes), shown = plot._figure(3, 4, 4.2, 3.3), table.where(kind="largest")[0]["size"]
-    _convergence(
+    convergence(
         axes[:2],
         table.where(kind="fit", size=shown),
         "gap",
@@ -232,7 +102,7 @@ def _draw_source(table: Table) -> Any:
         xlabel="distance in wavelengths",
         title=f"$P$ = {shown}",
     )
-    _convergence(
+    convergence(
         axes[2:4],
         table.where(kind="fit", gap=2 / 3),
         "size",
@@ -241,8 +111,8 @@ def _draw_source(table: Table) -> Any:
         xlabel="$P$",
         title=r"distance $2\lambda/3$",
     )
-    for row, kind in zip(axes[4:].reshape(2, -1), _VIEWS, strict=True):
-        _maps(row, table, kind, ("family", "gap"), r"{}, distance {:.2f}$\lambda$")
+    for row, kind in zip(axes[4:].reshape(2, -1), VIEWS, strict=True):
+        error_maps(row, table, kind, ("family", "gap"), r"{}, distance {:.2f}$\lambda$")
     return figure
 
 
@@ -284,7 +154,7 @@ def _polyhedron_cases(kappa: float, full: bool, seed: int) -> list[Case]:
         )
         for shape in ("cube", "tetrahedron")
         for points in ("equispaced", "chebyshev")
-        for family in _FAMILIES
+        for family in FAMILIES
         for size in sizes
     ]
 
@@ -294,7 +164,7 @@ def _draw_polyhedra(table: Table) -> Any:
     for pair, (shape, part) in zip(
         axes[:4].reshape(2, 2), table.where(kind="fit", gap=2 / 3).groups("shape"), strict=True
     ):
-        _convergence(
+        convergence(
             pair,
             part,
             "size",
@@ -303,7 +173,7 @@ def _draw_polyhedra(table: Table) -> Any:
             xlabel="$P$",
             title=rf"{shape}, distance $2\lambda/3$",
         )
-    _maps(
+    error_maps(
         axes[4:],
         table,
         "boundary",
@@ -332,24 +202,6 @@ def _polyhedron_findings(table: Table) -> list[Finding]:
 
 
 STUDIES = [
-    Study(
-        "random-convergence",
-        "7.2",
-        "Random solutions: convergence in P/N(L)",
-        (3, 6),
-        _random_cases,
-        _draw_random,
-        _random_findings,
-    ),
-    Study(
-        "random-maps",
-        "7.2",
-        "Random solutions: error maps",
-        (2, 5),
-        _map_cases,
-        _draw_maps,
-        _map_findings,
-    ),
     Study(
         "point-source",
         "7.3",
