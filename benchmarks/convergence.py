@@ -7,11 +7,11 @@ from unittest.mock import patch
 import numpy as np
 
 import epw
-from benchmarks.measure import DOMAINS, source, true_error
+from benchmarks.measure import DOMAINS, Rows, source, true_error
 from epw.solver import plan
 
 
-def sweep():
+def sweep() -> Rows:
     """The worst true error over tol, for tol = 1e-2, 1e-3, …, 1e-12 and a source a radius away."""
     yield "domain", "κ", "worst error/tol", "warned at", "waves at 1e-10"
     usual = (0.1, 1, 2.5, 5, 8.5, 12)
@@ -33,7 +33,7 @@ def sweep():
         )
 
 
-def tuning():
+def tuning() -> Rows:
     """The error of 1500 waves for a source at 2λ/3, with one constant of the plan changed."""
     yield "constant", "value", *DOMAINS
     choices = [("WAVES_A_MODE", "P/L²", value, value) for value in (2, 3, 4, 5.5, 7, 10)]
@@ -55,7 +55,7 @@ def tuning():
         yield label, shown, *errors
 
 
-def published():
+def published() -> Rows:
     """The figures on the example page of the thesis's code: κ = 5, L = 25, a random solution."""
     yield "waves", "published", "qr", "svd"
     u = epw.random_solution(5, 25)

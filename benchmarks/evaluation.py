@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 
 import epw
-from benchmarks.measure import peak_bytes, source, timed
+from benchmarks.measure import Rows, peak_bytes, source, timed
+from epw._checks import Array
 from epw.herglotz.normalization import moments
 from epw.solver.dense import Combination
 
 
-def plane_waves():
+def plane_waves() -> Rows:
     """Sums of 2704 waves, against complex numpy.exp."""
     yield "work", "time", "ns a term", "error", "ratio"
     fitted = epw.fit(source("ball"), 5, size=2704)
@@ -20,7 +21,7 @@ def plane_waves():
     few, xi = points[:20_000], fitted.coefficients
     unpaired = Combination(epw.evanescent_waves(5, 2704, 22), xi)
 
-    def with_numpy(waves):
+    def with_numpy(waves: epw.PlaneWaves) -> Array:
         return np.concatenate(
             [np.exp(5j * x @ waves.directions.T) @ (waves.scales * xi) for x in np.split(few, 20)]
         )
@@ -61,11 +62,11 @@ def plane_waves():
     )
 
 
-def start():
+def start() -> Rows:
     """Starting a process, against `import scipy.special`."""
     yield "command", "time", "ratio"
 
-    def seconds(*arguments):
+    def seconds(*arguments: str) -> float:
         return timed(partial(subprocess.check_output, [sys.executable, *arguments]), 9)[0]
 
     baseline = seconds("-c", "import scipy.special")
@@ -77,7 +78,7 @@ def start():
         yield f"`{name}`", f"{taken:.2f} s", f"{taken / baseline:.2f}"
 
 
-def scaling():
+def scaling() -> Rows:
     """Cost from ℓ = 200 to 2000: 10 is linear, and 100 is the size of a table."""
     yield "work", "ℓ = 200", "ℓ = 2000", "ratio"
     node, d = (1, 2, 3, 50), (0.6, 0, 0.8)

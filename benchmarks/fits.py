@@ -2,26 +2,29 @@
 
 import warnings
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import linalg
 
 import epw
-from benchmarks.measure import DOMAINS, peak_bytes, source, timed, true_error
+from benchmarks.measure import DOMAINS, Function, Rows, peak_bytes, source, timed, true_error
+from epw._checks import Array
+from epw.geometry.domain import Domain
 from epw.solver.conditions import Condition
 from epw.solver.plan import Plan
 
 SIZE = 2704
 
 
-def recipe(u, domain, max_degree):
+def recipe(u: Any, domain: Domain, max_degree: int) -> Function:
     """The baseline: complex numpy.exp and an SVD, with twice as many points as waves."""
     normalization = "christoffel" if isinstance(domain, epw.Ball) else "max"
     waves = epw.evanescent_waves(5, SIZE, max_degree, domain=domain, normalization=normalization)
     rule = domain.boundary_rule(2 * SIZE)
     root = np.sqrt(rule.weights)
 
-    def matrix(points):
+    def matrix(points: Array) -> Array:
         return waves.scales * np.exp(5j * (points - waves.center) @ waves.directions.T)
 
     left, sigma, right = linalg.svd(root[:, None] * matrix(rule.points), full_matrices=False)
@@ -30,7 +33,7 @@ def recipe(u, domain, max_degree):
     return lambda points: matrix(points) @ xi
 
 
-def against_the_recipe():
+def against_the_recipe() -> Rows:
     """Fits of 2704 waves at κ = 5, and one at κ = 64, against the thesis's recipe."""
     yield "problem", "time", "error", "baseline", "its error", "speed-up", "peak memory"
     irregular = epw.Polyhedron(np.random.default_rng(0).uniform(-0.6, 0.6, (40, 3)))
@@ -72,11 +75,11 @@ def against_the_recipe():
     )
 
 
-def _without_data(functions, domain):
+def _without_data(functions: list[Function], domain: Domain) -> tuple[float, Any]:
     """The time of a fit beyond evaluating its data, which are remembered from a first run."""
     known = {}
 
-    def data(points):
+    def data(points: Array) -> Array:
         key = points[:9].tobytes()
         if key not in known:
             known[key] = np.column_stack([function(points) for function in functions])
@@ -85,7 +88,7 @@ def _without_data(functions, domain):
     return timed(partial(epw.fit, data, 5, domain, size=SIZE))
 
 
-def workloads():
+def workloads() -> Rows:
     """Many targets against one, and growth against its last fit."""
     yield "work", "time", "error", "against", "ratio"
     rays = epw.propagative_waves(5, 100).directions.real
@@ -115,7 +118,7 @@ def workloads():
             )
 
 
-def reach():
+def reach() -> Rows:
     """High κ on the ball: a random solution of degree 1.5κ, or a source a radius away."""
     yield "κ", "data", "waves", "time", "error", "estimated inside", "estimated memory"
     for kappa, factor in ((100, 1.5), (128, 0), (200, 0)):

@@ -2,23 +2,29 @@
 
 import time
 import tracemalloc
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 import epw
+from epw._checks import Array
+from epw.geometry.domain import Domain
 
+Function = Callable[[Array], Array]
+Rows = Iterator[tuple[Any, ...]]  # of a table, the header first
 GAP = 4 * np.pi / 15  # two thirds of a wavelength at κ = 5
 DOMAINS = {"ball": epw.Ball(), "cube": epw.cube(), "tetrahedron": epw.tetrahedron()}
 _FEET = {"ball": (1, 0, 0), "cube": (3**-0.5, 0, 0), "tetrahedron": (0, 0, -1 / 3)}
 
 
-def source(name, kappa=5, gap=GAP):
+def source(name: str, kappa: float = 5, gap: float = GAP) -> epw.PointSource:
     """A point source at this distance from the middle of a face, as in Section 7.4."""
     foot = np.array(_FEET[name])
     return epw.PointSource(foot * (1 + gap / np.linalg.norm(foot)), kappa)
 
 
-def timed(work, repeats=5):
+def timed(work: Callable[[], Any], repeats: int = 5) -> tuple[float, Any]:
     """The least time of several runs, and the result."""
     times = []
     for _ in range(repeats):
@@ -28,7 +34,7 @@ def timed(work, repeats=5):
     return min(times), result
 
 
-def peak_bytes(work):
+def peak_bytes(work: Callable[[], Any]) -> int:
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -36,11 +42,11 @@ def peak_bytes(work):
     return peak
 
 
-def probe_points(domain, count=12_000):
+def probe_points(domain: Domain, count: int = 12_000) -> Array:
     return np.vstack([domain._check_rule(count).points, domain._interior_points(count // 6)])
 
 
-def true_error(found, exact, domain, count=12_000):
+def true_error(found: Function, exact: Function, domain: Domain, count: int = 12_000) -> float:
     """The largest difference over the largest value, inside and on the boundary."""
     points = probe_points(domain, count)
     values = exact(points)

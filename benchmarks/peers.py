@@ -1,22 +1,26 @@
 """What a user would pick instead. Each gets its best parameters for free."""
 
 import importlib.util
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import special
 from scipy.spatial.distance import cdist
 
 import epw
-from benchmarks.measure import DOMAINS, source, timed, true_error
-from epw.geometry.domain import fibonacci
+from benchmarks.measure import DOMAINS, Function, Rows, source, timed, true_error
+from epw._checks import Array
+from epw.geometry.domain import Domain, fibonacci
 from epw.solver.least_squares import Workspace
 
+Ladder = list[tuple[str, Callable[..., Function]]]  # ever larger runs, with their labels
 KAPPA, TARGETS = 5, (1e-6, 1e-9, 1e-10)
 ROOTS = range(10, 62, 2)  # of the number of unknowns
 
 
-def _least_squares(basis, root, u, domain):
+def _least_squares(basis: Function, root: int, u: Any, domain: Domain) -> Function:
     """Our own Tikhonov QR with scaled columns, in real arithmetic where the basis is real."""
     rule = domain.boundary_rule(int((1.5 if isinstance(domain, epw.Ball) else 1.75) * root**2))
     weights = np.sqrt(rule.weights)[:, None]
@@ -31,10 +35,10 @@ def _least_squares(basis, root, u, domain):
     return lambda points: basis(points) @ coefficients
 
 
-def spherical_waves(u, domain, root):
+def spherical_waves(u: Any, domain: Domain, root: int) -> Function:
     ell, m = epw.modes(root - 1)
 
-    def basis(points):
+    def basis(points: Array) -> Array:
         x, y, z = points.T
         polar = special.sph_legendre_p_all(root - 1, root - 1, np.arctan2(np.hypot(x, y), z))[0]
         radial = special.spherical_jn(
@@ -47,17 +51,17 @@ def spherical_waves(u, domain, root):
     return _least_squares(basis, root, u, domain)
 
 
-def fundamental_solutions(u, domain, root, radius):
+def fundamental_solutions(u: Any, domain: Domain, root: int, radius: float) -> Function:
     """With the real kernel cos(κr)/r, which is as accurate here as the complex one, and faster."""
 
-    def basis(points):
+    def basis(points: Array) -> Array:
         distances = cdist(radius * fibonacci(root**2), points).T
         return np.cos(KAPPA * distances) / distances
 
     return _least_squares(basis, root, u, domain)
 
 
-def harmonic_transform(u, domain, root):
+def harmonic_transform(u: Any, domain: Domain, root: int) -> Function:
     """The direct solution on the ball: Gauss latitudes, an FFT, and a division by j_ℓ(κ)."""
     (heights, weights), (ell, m) = special.roots_legendre(root), epw.modes(root - 1)
     turn, sine = np.arange(2 * root) * np.pi / root, np.sqrt(1 - heights**2)[:, None]
@@ -70,7 +74,7 @@ def harmonic_transform(u, domain, root):
     return epw.SphericalExpansion((polar[ell, m] * rings.T[m]).sum(axis=1) / radial[ell], KAPPA)
 
 
-def finite_elements(u, domain, order, cells, hexes):
+def finite_elements(u: Any, domain: Domain, order: int, cells: int, hexes: bool) -> Function:
     """NGSolve with static condensation, real arithmetic and all threads."""
     import ngsolve as ng
     from ngsolve.meshes import MakeStructured3DMesh
@@ -95,7 +99,7 @@ def finite_elements(u, domain, order, cells, hexes):
     return lambda points: (parts[0] + 1j * parts[1])(mesh(*(points * (1 - 1e-14)).T))[:, 0]
 
 
-def _best(ladders, u, domain):
+def _best(ladders: list[Ladder], u: Any, domain: Domain) -> dict[float, tuple[Any, ...]]:
     """For each target, the fastest (time, error, label) over ladders of ever larger runs."""
     best = {}
     for ladder in ladders:
@@ -113,11 +117,11 @@ def _best(ladders, u, domain):
     return best
 
 
-def compare():
+def compare() -> Rows:
     """Time to reach an error, for a source at 2λ/3 and κ = 5."""
     yield "domain", "method", *(f"{target:g}" for target in TARGETS)
 
-    def ladder(method, label="{}", **more):
+    def ladder(method: Callable[..., Function], label: str = "{}", **more: float) -> Ladder:
         return [(label.format(root**2), partial(method, root=root, **more)) for root in ROOTS]
 
     for name in ("ball", "cube"):

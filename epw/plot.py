@@ -110,7 +110,9 @@ def _image(
 ) -> Any:
     across, up, points = grid
     image = ax.pcolormesh(across, up, values, shading="nearest", rasterized=True, **colours)
-    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label=label)
+    ax.figure.colorbar(
+        image, ax=ax, label=label, shrink=min(1, max(0.45, 1.1 * np.ptp(up) / np.ptp(across)))
+    )
     ax.set_aspect("equal")
     if view != "boundary":
         names, level = "xyz".replace(view, ""), points[0, 0, "xyz".index(view)]

@@ -48,7 +48,7 @@ def split(line: str, separator: str) -> list[str]:
 def number(cell: str) -> complex | None:
     """1.5, 1,5, 1.5D+00, 1+2i, 1 - 2j or (1+2j); None for anything else."""
     text = cell.strip().strip("'").lower()
-    if text[:1] + text[-1:] == "()":
+    if text[:1] == "(" and text[-2:] in ("i)", "j)"):  # (1.5) could be an accountant's −1.5
         text = text[1:-1].strip()
     if len(text) > 100 or text.endswith(",") or not any(map(str.isdigit, text)):
         return None

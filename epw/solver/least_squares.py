@@ -51,8 +51,9 @@ class Workspace:
         for span in spans(columns, self._width):
             width, rest = span.stop - span.start, work[:, span.stop :]
             work[:width, span] = damping * np.eye(width)
-            reflectors, block, _ = geqrt(width, work[:, span], overwrite_a=True)
-            gemqrt(reflectors, block, rest, trans=adjoint, overwrite_c=True)
+            # Both work in place; the assignments cost nothing then, and guard against a copy.
+            work[:, span], block, _ = geqrt(width, work[:, span], overwrite_a=True)
+            rest[:], _ = gemqrt(work[:, span], block, rest, trans=adjoint, overwrite_c=True)
             finished.append((span, np.array(work[:width, span.start :], order="F")))
             rest[:width] = 0
             progress(1 - (1 - span.stop / columns) ** 2)

@@ -94,7 +94,7 @@ def test_one_real_value(saved):
         (CLEAN + "1,2,3,4,5,6", "line 4, column 6"),
         *(
             (f"{CLEAN}1,2,3,{cell},5", "line 4, column 4")
-            for cell in ("nan", "inf", "1e999", "n/a", "1_0", "5%", "1 2")
+            for cell in ("nan", "inf", "1e999", "n/a", "1_0", "5%", "(1.5)", "1 2")
         ),
         *(
             (f"{CLEAN}{cell},2,3,4,5", "line 4, column 1")
