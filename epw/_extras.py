@@ -10,6 +10,7 @@ def optional(module: str, extra: str) -> Any:
         return importlib.import_module(module)
     except ImportError as error:
         raise ImportError(
-            f"this needs {module.split('.')[0]}, from the extra '{extra}'. In a clone of the "
+            f"this needs {module.split('.')[0]}, from the extra '{extra}' of "
+            "evanescent-plane-waves. In a clone of the "
             f'project, run: pip install ".[{extra}]"'
         ) from error

@@ -63,7 +63,9 @@ def _draw(solution: epw.Solution, source: epw.PointSource | None, title: str, pa
 
 def fit(
     kappa: Annotated[float, Option(metavar="K", help="The wavenumber, 2π·frequency/speed.")],
-    source: Annotated[str | None, Option(metavar="X,Y,Z", help="Fit a point source here.")] = None,
+    source: Annotated[
+        str | None, Option(metavar="X,Y,Z", help="Fit a point source here; commas, no spaces.")
+    ] = None,
     samples: Annotated[
         Path | None, Option(metavar="FILE", help="Fit a table of x, y, z, re, im.")
     ] = None,
@@ -71,7 +73,8 @@ def fit(
         str | None,
         Option(
             metavar="NAME|MESH",
-            help="ball, cube, tetrahedron or a mesh file. Default: the unit ball, or what the "
+            help="ball, cube or tetrahedron, with corners on the unit sphere, or a mesh file. "
+            "Default: the unit ball, or what the "
             "samples surround.",
         ),
     ] = None,

@@ -39,7 +39,7 @@ def degrees_wanted(size: int) -> tuple[int, int]:
 
 def cost(size: int) -> tuple[float, float]:
     """Seconds on two cores and bytes for one SVD, scaled from a measurement at 2704 waves."""
-    return 1 + 28 * (size / 2704) ** 3, 200.0 * size**2
+    return 1 + 30 * (size / 2704) ** 3, 200.0 * size**2
 
 
 class Recipe:

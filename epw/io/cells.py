@@ -17,6 +17,7 @@ _NAMES = {
     **{axis: axis for axis in "xyz"},
     **dict.fromkeys(("re", "real", "realpart"), "re"),
     **dict.fromkeys(("im", "imag", "imaginary", "imaginarypart"), "im"),
+    **dict.fromkeys(("phase", "phi", "arg", "angle"), "phase"),  # known so as to be refused
     **dict.fromkeys(("value", "values", "val", "v", "p", "pressure", "u", "field"), "value"),
 }
 
@@ -60,12 +61,20 @@ def without_units(line: str) -> str:
     return _UNIT.sub("", line)
 
 
+def require_plain_units(header: str) -> None:
+    """Units are not converted, so refuse those that would give a wrong field."""
+    if len({unit.lower() for unit in re.findall(r"(?i)\b[xyz]\s*[\[(_]\s*(\w+)", header)}) > 1:
+        raise ValueError("the header gives x, y and z in different units; convert them to one")
+    if any(name(cell) == "value" for cell in re.findall(r"(?i)(\w+)\s*[\[(]\s*db", header)):
+        raise ValueError("the header gives the value in dB; convert it to re and im")
+
+
 def name(cell: str) -> str | None:
-    """x, y, z, re, im or value, for a header cell such as "X [m]", "x_m", "Re(p)" or "p_imag"."""
+    """The role of a header cell such as "X [m]", "x_m", "Re(p)" or "p_imag"."""
     words = re.findall(r"[^\W_]+", without_units(cell).lower())
-    if len(words) == 2 and words[1] in ("m", "cm", "mm", "pa"):
+    if len(words) == 2 and words[1] in ("m", "cm", "mm", "pa", "deg", "rad"):
         words.pop()
     named = [_NAMES.get(word) for word in words]
     if len(named) == 2 and "value" in named:
-        return next((part for part in ("re", "im") if part in named), None)
+        return next((part for part in ("re", "im", "phase") if part in named), None)
     return _NAMES.get("".join(words))

@@ -48,6 +48,7 @@ def _header(line: str) -> list[str | None] | None:
         row = cells.split(cells.without_units(line) if separator == " " else line, separator)
         names = [cells.name(cell) for cell in row[: _filled(row)]]
         if {"x", "y", "z"} <= set(names):
+            cells.require_plain_units(line)
             return names
     return None
 
@@ -211,7 +212,9 @@ class _Reader:
 def wanted_names(names: list[str | None], with_values: bool) -> list[str]:
     """x, y and z, and then the columns of the value."""
     found = [name for name in names if name]
-    of_value = sorted({*found} - {*"xyz"}, reverse=True) if with_values else []
+    of_value = sorted({*found} - {*"xyz", "phase"}, reverse=True) if with_values else []
+    if with_values and "phase" in found and of_value != ["re", "im"]:
+        raise ValueError("a column of phases is not read; give re and im, as modulus·e^(i·phase)")
     for name in (*"xyz", *of_value):
         if found.count(name) != 1:
             raise ValueError(
@@ -223,8 +226,8 @@ def wanted_names(names: list[str | None], with_values: bool) -> list[str]:
         and (of_value, None in names) != (["re"], False)
     ):
         raise ValueError(
-            "beside x, y and z there must be either the columns re and im, or one named value "
-            f"(or p, pressure, u); found {', '.join(found)}"
+            "beside x, y and z there must be either the columns re and im, or a single one named "
+            "'value', 'p', 'pressure', 'u' or 'field'"
         )
     return [*"xyz", *of_value]
 

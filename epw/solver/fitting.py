@@ -103,7 +103,10 @@ def _grow(
 ) -> tuple[Solution, str]:
     """The first fit that meets the tolerance, or the best one and the reason for stopping."""
     reach = plan.condition.kappa * plan.domain.radius
-    require_memory(plan.memory(growth.first_size(reach)), f"a fit at kappa·radius = {reach:g}")
+    require_memory(
+        plan.memory(growth.first_size(reach)),
+        f"a fit at kappa·radius = {reach:g} (are both in the same unit of length?)",
+    )
 
     def largest(targets: int) -> int:
         sizes = range(1, _LAPACK_COLUMNS if plan.solver == "svd" else check.MAX_SIZE)

@@ -150,7 +150,8 @@ def _doubts(solution: Solution, values: Array, noise: float | None) -> list[str]
     if count < needed:
         doubts.append(
             f"{count} points are too few for kappa={solution.kappa:g} on this domain: the field "
-            f"has about {needed} modes, and twice as many points are advisable"
+            f"has about {needed} modes, so {2 * needed} points are advisable. "
+            "Check too that kappa is a wavenumber in the unit of the points"
         )
     elif solution.error > _USELESS:
         doubts.append(
