@@ -72,8 +72,10 @@ def verify(
 def _peer(summary: dict[str, Any] | None) -> str:
     if summary is None or summary["fails_at_degree"] is None:
         return "holds" if summary else "-"
-    kappa = summary["fails_at_kappa"]
-    return f"ℓ={summary['fails_at_degree']}" + (f" κ={kappa:.3g}" if kappa else "")
+    lost, kappa = summary["lost_at_degree"], summary["lost_at_kappa"] or summary["fails_at_kappa"]
+    return f"{summary['fails_at_degree']}/{'-' if lost is None else lost}" + (
+        f" κ={kappa:.2g}" if kappa else ""
+    )
 
 
 def _print_accuracy(rows: "list[Accuracy]") -> None:
@@ -84,8 +86,8 @@ def _print_accuracy(rows: "list[Accuracy]") -> None:
         "worst",
         "bound",
         "cond.",
-        "SciPy fails",
-        "printed fails",
+        "SciPy",
+        "as printed",
     )
     output.print_table(
         header,
@@ -103,7 +105,8 @@ def _print_accuracy(rows: "list[Accuracy]") -> None:
             )
             for row in rows
         ],
-        "Relative errors in units of ε. The worst is the one closest to its bound.",
+        "Relative errors in units of ε. The worst is the one closest to its bound.\n"
+        "For the others, the first ℓ over the bound / the first with under two digits left.",
     )
     print("\nThe worst inputs, to paste after `import epw`:")
     for row in rows:  # a line breaks inside brackets only, so it still pastes

@@ -37,7 +37,8 @@ def random_fit(
         epw.random_solution(kappa, max_degree, seed=seed),
     )
     coefficients, (residual,), _ = recipe.solve(u(recipe.rule.points)[:, None])
-    labels = {"strategy": strategy, "max_degree": max_degree, "size": size}
+    family = strategy if strategy == "propagative" else "evanescent"
+    labels = {"family": family, "strategy": strategy, "max_degree": max_degree, "size": size}
     fit = rows(
         kind="fit",
         ratio=size / (max_degree + 1) ** 2,
@@ -115,7 +116,7 @@ def _map_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 def _draw_maps(table: Table) -> Any:
     figure, axes = plot._figure(2, 4, 4.2, 3.3)
     for row, kind in zip(axes.reshape(2, -1), VIEWS, strict=True):
-        error_maps(row, table, kind, ("strategy", "size"), "{}, $P$ = {}")
+        error_maps(row, table, kind, ("family", "size"), "{}, $P$ = {}")
     return figure
 
 

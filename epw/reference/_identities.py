@@ -31,6 +31,9 @@ class Identity:
 
     `terms` counts the degrees ℓ of a series, or the terms of a finite sum. `tail_bound` bounds
     the modulus of all that the series omits, and is 0 for a finite sum.
+
+    >>> addition_theorem(2, 3, (0, 0, 1)).terms
+    5
     """
 
     left: Number

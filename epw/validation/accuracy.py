@@ -26,7 +26,8 @@ class Accuracy:
     `worst` is the error that comes closest to its `bound`, at `worst_input`, which can be pasted
     into Python. `condition` is the largest condition number that a bound had to allow for, if
     any. `peers` maps "scipy" and "printed" to their median and worst error, and to the lowest
-    degree, with its κ, at which they broke the bound. `samples` and `peer_samples` hold it all.
+    degree, with its κ, at which they broke the bound, and at which they lost all but two digits.
+    `samples` and `peer_samples` hold it all.
 
     >>> audit("direction", samples=3)[0].passed
     True
@@ -52,13 +53,19 @@ def _median(samples: list[Sample]) -> float:
 
 
 def _peer_summary(samples: list[Sample]) -> dict[str, float | None]:
-    first = min((s for s in samples if s.excess > 1), key=lambda s: s.degree, default=None)
-    return {
+    summary: dict[str, float | None] = {
         "median": _median(samples),
         "worst": max(samples, key=lambda s: s.excess).error / EPS,
-        "fails_at_degree": first.degree if first else None,
-        "fails_at_kappa": first.kappa if first else None,
     }
+    broken = {
+        "fails": [s for s in samples if s.excess > 1],
+        "lost": [s for s in samples if not s.error < 0.01],
+    }
+    for kind, found in broken.items():
+        first = min(found, key=lambda s: s.degree, default=None)
+        summary[f"{kind}_at_degree"] = first.degree if first else None
+        summary[f"{kind}_at_kappa"] = first.kappa if first else None
+    return summary
 
 
 def _row(name: str, samples: list[Sample], peers: dict[str, list[Sample]]) -> Accuracy:

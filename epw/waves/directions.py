@@ -49,7 +49,10 @@ def conjugate_polar(nodes: Array, kappa: Array) -> Polar:
     (c1, c3), (s1, s3) = (f(np.moveaxis(nodes[..., :3:2], -1, 0)) for f in (np.cos, np.sin))
     z, w = stretch(nodes[..., 3], kappa)
     shared, turn = s1 / (z + w) - 1j * (w * c1 * c3), np.exp(1j * nodes[..., 1])
-    plus, minus = shared + w * (s1 + s3), shared + w * (s1 - s3)
+    # Where both sines are near ±1, their sum or difference cancels, but s₁² − s₃² = c₃² − c₁².
+    total, difference, product = s1 + s3, s1 - s3, (c3 - c1) * (c3 + c1)
+    plus = shared + w * np.where(np.abs(difference) > 1.4, product / difference, total)
+    minus = shared + w * np.where(np.abs(total) > 1.4, product / total, difference)
     return Polar(plus * turn, minus / turn, z * c1 + 1j * (w * s1 * c3), plus * minus)
 
 

@@ -100,6 +100,14 @@ def test_twins_agree(name, data):
     assert not SUBJECTS[name].has_log or comparison.logarithm().excess <= 1
 
 
+@pytest.mark.parametrize(("theta3", "m"), [(1.5707, -40), (4.7125, 40)])
+def test_no_digits_are_lost_where_the_two_sines_cancel(theta3, m):
+    arguments = {"ell": 40, "m": m, "nodes": (1.571, 2, theta3, 50), "kappa": 1e-3}
+    sample = Comparison(SUBJECTS["modal_coefficient"], arguments).logarithm()
+    assert sample.excess <= 1
+    assert sample.condition is None
+
+
 def test_every_twin_is_a_subject():
     shared = set(epw.reference.__all__) & {*epw.__all__, *special.__all__}
     assert {name.removeprefix("log_") for name in shared} <= set(SUBJECTS)
