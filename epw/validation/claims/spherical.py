@@ -28,7 +28,7 @@ def spherical_basis(digits: int, kappa: float) -> Evidence:
     return Evidence(deviation(gram, np.eye(25)), DOUBLE)
 
 
-@claim("Lemma 1.3", "one solution expanded")
+@claim("Lemma 1.3", "one solution")
 def completeness(digits: int, kappa: float) -> Evidence:
     """A point source equals the series that the proof builds from its impedance trace.
 
@@ -75,7 +75,7 @@ def beta_formula(digits: int, kappa: float) -> Evidence:
 
 
 @claim("Section 3.2", "quadrature, ℓ ≤ 3", kappas=(1, 50))
-def herglotz_representation(digits: int, kappa: float) -> Evidence:
+def classical_herglotz(digits: int, kappa: float) -> Evidence:
     """b_ℓ^m is the classical Herglotz function of the density β_ℓ Y_ℓ^m/(4π i^ℓ)."""
     ell, m = epw.modes(3)
     factors = epw.beta(ell, kappa) / (4 * np.pi * 1j**ell)

@@ -34,7 +34,7 @@ def regularization_bound(digits: int, kappa: float) -> Evidence:
 
 
 @claim("Corollary 2.5", "counterexample", kappas=(2, 2))
-def regularization_threshold(digits: int, kappa: float) -> Evidence:
+def regularization_level(digits: int, kappa: float) -> Evidence:
     """With ε = ε₀, the error in the ball is at most δ‖u‖, for u = Tμ and δ = 0.15.
 
     The printed ε₀ inherits the factor ‖w‖^½, and is large enough to drop u altogether.
@@ -90,7 +90,7 @@ def coefficient_bound(digits: int, kappa: float) -> Evidence:
 
 
 @claim("Theorem 3.4", "best fits, ℓ ≤ 9", kappas=(1, 6))
-def propagative_instability(digits: int, kappa: float) -> Evidence:
+def real_waves_unstable(digits: int, kappa: float) -> Evidence:
     """However many propagative waves fit b_ℓ^0, ‖μ‖ stays at β_ℓ/√(4π), which has no bound in ℓ.
 
     This is the theorem for the exponent λ = 0. Definition 2.1 also admits λ > 0 with any P, which

@@ -58,7 +58,7 @@ def density_basis(digits: int, kappa: float) -> Evidence:
     return Evidence(worst(errors), DOUBLE, worst(fast_errors))
 
 
-@claim("Lemma 5.7", "quadrature, |x| = 0.7")
+@claim("Lemma 5.7", "quadrature")
 def wave_as_density(digits: int, kappa: float) -> Evidence:
     """∫ |φ_y(x)|² w dy is finite and equals Σ |τ_ℓ b_ℓ^m(x)|², so that conj φ_y(x) is a density."""
     ctx, radius, ell = context(15), 0.7, np.arange(int(3 * kappa) + 70)
