@@ -121,10 +121,10 @@ def workloads() -> Rows:
 def reach() -> Rows:
     """High κ on the ball: a random solution of degree 1.5κ, or a source a radius away."""
     yield "κ", "data", "waves", "time", "error", "estimated inside", "estimated memory"
-    for kappa, factor in ((100, 1.5), (128, 1.5), (200, 0), (300, 0)):
+    for kappa, factor in ((100, 0), (128, 0), (170, 0), (80, 1.5), (100, 1.5)):
         degree = int(factor * kappa)
         u = epw.random_solution(kappa, degree) if degree else source("ball", kappa, 1)
-        size = int(4.5 * (degree + 1) ** 2 if degree else 2.8 * (kappa + 5) ** 2)
+        size = int(6 * (degree + 1) ** 2 if degree else 4.5 * (kappa + 5) ** 2)
         with warnings.catch_warnings(action="ignore"):
             seconds, solution = timed(partial(epw.fit, u, kappa, size=size), 1)
         memory = Plan(epw.Ball(), Condition("dirichlet", kappa)).memory(size)
