@@ -16,7 +16,7 @@ from epw.solver.conditions import Condition
 from epw.solver.dense import Combination, DenseSystem
 
 EPSILON = 1e-14
-COMPUTED_DEGREE = 40  # extremal points up to here take under a minute, and are computed
+COMPUTED_DEGREE = 30  # extremal points up to here take seconds, and are computed
 FAMILIES = {"propagative": "propagative", "evanescent": "extremal-sobol"}
 Systems = dict[int, Rule]  # the user's extremal points, by degree
 
