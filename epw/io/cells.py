@@ -1,4 +1,4 @@
-"""From a line of text to cells, and from a cell to a number or a column's name."""
+"""From a line of text to cells, and from a cell to a number."""
 
 import csv
 import re
@@ -12,14 +12,6 @@ _TRAILING_COMMENT = re.compile(rf'\s{_HASH}[^"]*$')
 _REAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _NUMBER = re.compile(rf"[+-]?{_REAL}|(?:[+-]?{_REAL}(?=[+-]))?[+-]?(?:{_REAL})?j", re.ASCII)
 _PYTHON_SPELLING = str.maketrans(",di", ".ej")
-_UNIT = re.compile(r"\s*(\([^)]*\)|\[[^\]]*\]|\{[^}]*\})")
-_NAMES = {
-    **{axis: axis for axis in "xyz"},
-    **dict.fromkeys(("re", "real", "realpart"), "re"),
-    **dict.fromkeys(("im", "imag", "imaginary", "imaginarypart"), "im"),
-    **dict.fromkeys(("phase", "phi", "arg", "angle"), "phase"),  # known so as to be refused
-    **dict.fromkeys(("value", "values", "val", "v", "p", "pressure", "u", "field"), "value"),
-}
 
 
 def tidy(line: str) -> tuple[str, bool]:
@@ -57,24 +49,6 @@ def number(cell: str) -> complex | None:
     return complex(text) if _NUMBER.fullmatch(text) else None
 
 
-def without_units(line: str) -> str:
-    return _UNIT.sub("", line)
-
-
-def require_plain_units(header: str) -> None:
-    """Units are not converted, so refuse those that would give a wrong field."""
-    if len({unit.lower() for unit in re.findall(r"(?i)\b[xyz]\s*[\[(_]\s*(\w+)", header)}) > 1:
-        raise ValueError("the header gives x, y and z in different units; convert them to one")
-    if any(name(cell) == "value" for cell in re.findall(r"(?i)(\w+)\s*[\[(]\s*db", header)):
-        raise ValueError("the header gives the value in dB; convert it to re and im")
-
-
-def name(cell: str) -> str | None:
-    """The role of a header cell such as "X [m]", "x_m", "Re(p)" or "p_imag"."""
-    words = re.findall(r"[^\W_]+", without_units(cell).lower())
-    if len(words) == 2 and words[1] in ("m", "cm", "mm", "pa", "deg", "rad"):
-        words.pop()
-    named = [_NAMES.get(word) for word in words]
-    if len(named) == 2 and "value" in named:
-        return next((part for part in ("re", "im", "phase") if part in named), None)
-    return _NAMES.get("".join(words))
+def filled(row: list[str]) -> int:
+    """The number of cells, without the empty ones that a spreadsheet leaves at the end."""
+    return max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)

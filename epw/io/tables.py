@@ -1,6 +1,7 @@
 """Points, samples and cubature rules from text or .npy files."""
 
 import math
+import re
 
 import numpy as np
 
@@ -8,32 +9,53 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike
 from epw.geometry.domain import Rule
-from epw.io import cells
+from epw.io import columns
 from epw.io.reading import as_text, npy_array, read_bytes
-from epw.io.text_table import default_names, read_text_table, wanted_names
+from epw.io.text_table import read_text_table
+
+_AS_NPY = "save the table with numpy.save, or pass its arrays to epw.fit_samples"
+# How each binary file starts, and what to do with it.
+_OTHER_FORMATS = {
+    rb"MATLAB \d": "a MATLAB .mat file; write a CSV with writematrix, or load it with "
+    f"scipy.io.loadmat and {_AS_NPY}",
+    rb"\x89HDF": f"an HDF5 file; load it with h5py and {_AS_NPY}",
+    rb"CDF[\x01\x02\x05]": f"a NetCDF file; load it with netCDF4 and {_AS_NPY}",
+    rb"PAR1\x15|ARROW1": "a Parquet or Arrow file; load it with pandas and write it as CSV",
+    rb"\x80[\x02-\x05]": f"a pickle, which is never read; load it yourself and {_AS_NPY}",
+    rb"PK\x03\x04.{26,200}?\.npy": f"an .npz archive of several arrays; open it and {_AS_NPY}",
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a spreadsheet or a zip archive; save a spreadsheet as CSV",
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed; unpack it first",
+}
 
 
 def _from_array(table: Array, with_values: bool) -> Array:
     if table.dtype.names and table.ndim == 1:
-        names = [cells.name(name) for name in table.dtype.names]
-        columns = [table[name] for name in table.dtype.names]
+        named = [columns.column(name) for name in table.dtype.names]
+        arrays = [table[name] for name in table.dtype.names]
     elif table.ndim == 2:
-        names, columns = default_names(table.shape[1]), list(table.T)
+        named, arrays = columns.default_columns(table.shape[1]), list(table.T)
     else:
         raise ValueError(f"the array must have one row for each point, got shape {table.shape}")
     if not len(table):
         raise ValueError("there are no rows of numbers")
     parts = []
-    for name in wanted_names(names, with_values):
-        column = columns[names.index(name)]
-        if column.dtype.kind not in "iufc":
-            raise ValueError(f"column {name} must hold numbers, got {column.dtype}")
+    for place in columns.wanted(named, with_values):
+        name, column = named[place].role, arrays[place]
+        if column.dtype.kind not in "iufc" or column.ndim > 1:
+            raise ValueError(f"column {name} must hold single numbers, got {column.dtype}")
         bad = ~np.isfinite(column) | ((column.imag != 0) & (name != "value"))
         if bad.any():
-            place = f"row {bad.argmax() + 1}, column {names.index(name) + 1} ({name})"
-            raise ValueError(f"{place}: {column[bad][0]} is not a finite real number")
+            raise ValueError(
+                f"row {bad.argmax() + 1}, column {place + 1} ({name}): {column[bad][0]} is not a "
+                "finite real number"
+            )
         parts.append(column.real)
-    return np.column_stack([*parts, column.imag]).astype(float)[:, : 5 if with_values else 3]
+    found = np.column_stack([*parts, column.imag]).astype(float)[:, : 5 if with_values else 3]
+    for place in columns.watched(named, with_values):
+        entries, which = np.unique(arrays[place], axis=0, return_inverse=True)
+        entries = entries.astype(float) if entries.dtype.kind in "iuf" else entries
+        columns.require_harmless(named[place], entries.tolist(), which, found)
+    return found
 
 
 def _read(path: PathLike, with_values: bool) -> Array:
@@ -41,8 +63,11 @@ def _read(path: PathLike, with_values: bool) -> Array:
     try:
         if content.startswith(np.lib.format.MAGIC_PREFIX):
             return _from_array(npy_array(content), with_values)
+        for start, advice in _OTHER_FORMATS.items():
+            if re.match(start, content, re.DOTALL) and b"\0" in content[:4096]:
+                raise ValueError(f"it is {advice}")
         if (text := as_text(content)) is None:
-            raise ValueError("it is neither text nor .npy; save a spreadsheet as CSV")
+            raise ValueError("it is neither text nor .npy; save the table as CSV")
         return read_text_table(text, with_values)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
@@ -65,7 +90,8 @@ def read_samples(path: PathLike) -> tuple[Array, Array]:
 
     The columns are x, y, z and then re and im, or one real or complex value. A header may name
     them in any order. The separator, decimal mark and encoding are detected; a missing value or
-    an ambiguous file raises ValueError with the line and column. docs/files.md has the details.
+    an ambiguous file raises ValueError with the line and column, and so does a header that is not
+    understood. COMSOL's and Ansys's exports are read. docs/files.md has the details.
 
     >>> _ = (folder / "array.csv").write_text("x;y;z;p\\n0;0,5;1;1+2i")
     >>> read_samples(folder / "array.csv")
