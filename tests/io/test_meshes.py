@@ -114,8 +114,8 @@ def test_points_follow_the_waves_not_the_triangles(tmp_path):
     body, counts = epw.read_mesh(written(trimesh.creation.icosphere(5), tmp_path)), []
     source = epw.PointSource((3, 0, 0), 2)
     solution = epw.fit(lambda x: counts.append(len(x)) or source(x), 2, body, size=600)
-    # 1.75 points a wave; the check adds at most as many corners.
-    assert max(counts) <= 2 * 1.75 * 600 < len(body.triangles) / 9
+    # 1.75 points a wave; the check adds at most as many corners. The survey comes last.
+    assert max(counts[:-1]) <= 2 * 1.75 * 600 < len(body.triangles) / 9
     exact = source(body.vertices)
     assert np.abs(solution(body.vertices) - exact).max() < 2 * solution.error * np.abs(exact).max()
     assert solution.error < 1e-7
