@@ -1,4 +1,4 @@
-"""What the machine can give: memory and threads."""
+"""Keeping work within the machine's memory and threads."""
 
 import functools
 import os
@@ -7,29 +7,17 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
+from epw._quotas import cores, memory
 from epw._warnings import quiet
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_serial_lock = threading.Lock()
-_serial_users: list[None] = []
-_serial_limits: list[Any] = []
-
-
-@functools.cache
-def memory() -> float:
-    """Bytes of physical memory, or the container's limit where that is lower."""
-    total = 16e9  # where the system does not say
-    with suppress(AttributeError, ValueError, OSError):
-        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(ValueError, OSError):
-            total = min(total, int(Path("/sys/fs/cgroup", limit).read_text()))
-    return total
+_blas_lock = threading.Lock()
+_blas_wishes: list[int] = []
+_blas_limits: list[Any] = []
 
 
 def require_memory(needed: float, what: str) -> None:
@@ -37,7 +25,7 @@ def require_memory(needed: float, what: str) -> None:
     if needed > 0.9 * memory():
         raise ValueError(
             f"{what} would need about {needed / 1e9:,.1f} GB of memory, "
-            f"and this machine has {memory() / 1e9:,.1f} GB"
+            f"and this machine has {memory() / 1e9:,.1f} GB for it"
         )
 
 
@@ -51,10 +39,8 @@ def blas() -> Any:
 
 
 def threads() -> int:
-    """The lowest of the usual settings: affinity, environment, threadpoolctl and Numba's."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    limits = [len(affinity(0)) if affinity else os.cpu_count() or 1]
-    limits += [library.num_threads for library in blas().lib_controllers]
+    """The lowest of the usual settings: the system's, the environment's, BLAS's and Numba's."""
+    limits = [cores(), *(library.num_threads for library in blas().lib_controllers)]
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         with suppress(KeyError, ValueError):
             limits.append(int(os.environ[name].split(",")[0]))
@@ -66,20 +52,39 @@ def threads() -> int:
     return max(1, min(limits))
 
 
+def _apply_blas_wishes() -> None:
+    if _blas_limits:
+        _blas_limits.pop().restore_original_limits()
+    in_use = max((library.num_threads for library in blas().lib_controllers), default=1)
+    if _blas_wishes and min(_blas_wishes) < in_use:
+        _blas_limits.append(blas().limit(limits=min(_blas_wishes)))
+
+
 @contextmanager
-def serial_blas() -> Iterator[None]:
-    """One BLAS thread. The setting is global, so the last of several callers restores it."""
-    with _serial_lock:
-        if not _serial_users:
-            _serial_limits.append(blas().limit(limits=1))
-        _serial_users.append(None)
+def blas_threads(most: int) -> Iterator[None]:
+    """At most this many. The setting is global, so of several callers the lowest wish holds."""
+    with _blas_lock:
+        _blas_wishes.append(most)
+        _apply_blas_wishes()
     try:
         yield
     finally:
-        with _serial_lock:
-            _serial_users.pop()
-            if not _serial_users:
-                _serial_limits.pop().restore_original_limits()
+        with _blas_lock:
+            _blas_wishes.remove(most)
+            _apply_blas_wishes()
+
+
+@contextmanager
+def within_quotas() -> Iterator[None]:
+    """For a large solve. BLAS knows nothing of CPU quotas, and a memory limit may be hidden."""
+    try:
+        with blas_threads(cores()):
+            yield
+    except MemoryError as error:
+        raise ValueError(
+            f"the memory ran out, although {memory() / 1e9:,.1f} GB seemed to be there; ask for "
+            "less, or set EPW_MAX_MEMORY to the bytes that epw may use"
+        ) from error
 
 
 def in_threads(
@@ -95,7 +100,7 @@ def in_threads(
         return [task(item) for item in items]
     pool = ThreadPoolExecutor(count)
     try:
-        with serial_blas() if use_blas else nullcontext():
+        with blas_threads(1) if use_blas else nullcontext():
             return list(pool.map(quiet(task), items))
     finally:
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C waits for running items only

@@ -148,6 +148,7 @@ def _audit_waves(
         for index, (name, waves) in enumerate(sets.items()):
             show(f"{len(waves)} {name} waves", index / len(sets))
             audits[name] = epw.validation.audit_waves(waves, max_degree)
+            max_degree = len(audits[name].by_degree()) - 1  # the table has one column of degrees
     return audits
 
 

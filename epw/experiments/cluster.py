@@ -2,9 +2,12 @@
 
 import asyncio
 import logging
+import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
+from types import ModuleType
 from typing import Any
 
 from epw import _checks as check
@@ -17,24 +20,49 @@ Mapper = Callable[[Callable[..., Any], Sequence[Job]], Iterator[tuple[int, Any]]
 PATIENCE = 5  # seconds for a scheduler to answer
 _WORKER_PATIENCE = 30
 _MAX_WORKERS = 256
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_SET_BY_DASK = ("MALLOC_TRIM_THRESHOLD_", "PYTHONHASHSEED", "__DASK_PARENT_PID")
 
 
 def _here(function: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:
     return ((index, function(*job)) for index, job in enumerate(jobs))
 
 
-def _local_cluster(distributed: Any, workers: int) -> Any:
-    count = str(max(1, threads() // workers))
-    return distributed.LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # or its status page is public
-        memory_limit=0,  # Dask would end a worker in the middle of a large SVD
-        silence_logs=logging.CRITICAL,
-        env=dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), count),
-    )
+@contextmanager
+def _as_workers_inherit(count: int) -> Iterator[None]:
+    """Set this process up as its workers should find it, and put it back afterwards.
+
+    The thread counts must be in the environment before a worker loads NumPy, and Dask leaves its
+    own additions there. A worker would also run the user's script again, which then starts
+    workers of its own unless it has a `__main__` guard. Cases need nothing from that script.
+    """
+    before, script = dict(os.environ), sys.modules["__main__"]
+    os.environ.update(dict.fromkeys(_THREAD_COUNTS, str(count)))
+    sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+        for name in (*_THREAD_COUNTS, *_SET_BY_DASK):
+            os.environ.pop(name, None)
+            os.environ.update({name: before[name]} if name in before else {})
+
+
+@contextmanager
+def _local_cluster(distributed: Any, workers: int) -> Iterator[Any]:
+    with (
+        _as_workers_inherit(max(1, threads() // workers)),
+        distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # or its status page is public
+            memory_limit=0,  # Dask would end a worker in the middle of a large SVD
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+    ):
+        yield cluster
 
 
 def _require_scheduler(distributed: Any, address: str) -> None:

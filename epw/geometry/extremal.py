@@ -2,7 +2,7 @@
 
 import math
 import os
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from epw import _checks as check
 from epw._checks import Array
 from epw._files import replacing
-from epw._machine import serial_blas
+from epw._machine import blas_threads
+from epw._quotas import cores
 from epw.geometry.domain import Rule, fibonacci
 
 MAX_EXTREMAL_DEGREE = 100  # the cost grows like degree⁶, and this one takes hours
@@ -64,7 +65,7 @@ def _maximise(degree: int, seed: int) -> tuple[float, Array]:
 
     start = fibonacci(count) / spacing + np.random.default_rng(seed).normal(0, 0.3, (count, 3))
     options = {"maxiter": 600, "ftol": 1e-9, "maxcor": 30}
-    with serial_blas() if degree < 40 else nullcontext():  # threads only slow small matrices
+    with blas_threads(1 if degree < 40 else cores()):  # threads only slow small matrices
         found = minimize(objective, start.ravel(), jac=True, method="L-BFGS-B", options=options)
     points = found.x.reshape(count, 3)
     return -found.fun, points / np.linalg.norm(points, axis=1, keepdims=True)

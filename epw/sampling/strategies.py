@@ -109,4 +109,6 @@ def evanescent_waves(
         log_scales = peaking_at_one(directions, kappa, domain)
     else:
         log_scales = (law.christoffel(nodes[:, 3]) / len(nodes)).log() / 2
-    return PlaneWaves(directions, kappa, log_scales=log_scales, center=domain.center)
+    return PlaneWaves(
+        directions, kappa, log_scales=log_scales, center=domain.center, radius=domain.radius
+    )

@@ -44,7 +44,9 @@ def symmetric_waves(
     directions = turned(drawn.directions, copies).reshape(-1, 3)
     directions = np.vstack([directions, -directions.conj()])
     log_scales = np.tile(drawn.log_scales, 2 * copies)
-    return PlaneWaves(directions, kappa, log_scales=log_scales, center=domain.center)
+    return PlaneWaves(
+        directions, kappa, log_scales=log_scales, center=domain.center, radius=domain.radius
+    )
 
 
 @dataclass(frozen=True)

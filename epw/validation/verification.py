@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from epw import _checks as check
+from epw._machine import blas_threads
 from epw._names import choose
 from epw._warnings import AccuracyWarning, quiet
 from epw.validation.claims.common import CLAIMS, KAPPAS, Claim, Evidence
@@ -58,6 +59,7 @@ def _status(claim: Claim, seen: Evidence) -> str:
 
 
 @quiet
+@blas_threads(1)  # the matrices are small, and on a busy machine threads wait for each other
 def _run(claim: Claim, digits: int, kappa: float) -> Verdict:
     kappa, description = float(min(max(kappa, claim.kappas[0]), claim.kappas[1])), claim.description
     try:

@@ -1,21 +1,23 @@
 """The audit of a set of waves: which spherical waves it reaches, and at what price."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
-from epw._machine import require_memory
+from epw._machine import require_memory, within_quotas
+from epw._quotas import memory
 from epw._warnings import quiet
 from epw.geometry.ball import Ball
-from epw.geometry.domain import Rule, fibonacci
+from epw.geometry.domain import ROUNDING, Rule, fibonacci
 from epw.herglotz.transform import coefficient_bound
 from epw.solver.conditions import Condition
 from epw.solver.dense import DenseSystem, require_scale
 from epw.solver.least_squares import truncated_svd
 from epw.solver.plan import symmetric_waves
-from epw.special.harmonics import modes, real_polar, scaled_harmonic
+from epw.special.harmonics import length, modes, real_polar, scaled_harmonic
 from epw.waves.plane import PlaneWaves
 from epw.waves.spherical import log_spherical_wave
 
@@ -84,7 +86,20 @@ def _verdict(degree: int, max_degree: int, next_is_accurate: bool) -> str:
     return f"{reach}; at degree {degree + 1} {fault}"
 
 
+def _on_the_unit_ball(waves: PlaneWaves, rule: Rule | None) -> tuple[PlaneWaves, Rule | None]:
+    """The same waves and rule, in the unit of length that makes the ball's radius 1."""
+    radius = waves.radius
+    if rule is not None:
+        radii = length(rule.points - waves.center)
+        radius = float(radii.mean())
+        on_sphere = np.abs(radii - radius) <= 10 * ROUNDING * radius
+        check.require(on_sphere, "the points of rule", rule.points, "on a sphere about the centre")
+        rule = Rule((rule.points - waves.center) / radius, rule.weights / radius**2, rule.normals)
+    return PlaneWaves(waves.directions, waves.kappa * radius, log_scales=waves.log_scales), rule
+
+
 @quiet
+@within_quotas()
 def audit_waves(
     waves: PlaneWaves,
     max_degree: int | None = None,
@@ -92,10 +107,11 @@ def audit_waves(
     regularization: float = 1e-14,
     rule: Rule | None = None,
 ) -> WaveAudit:
-    """Fit every b_ℓ^m up to `max_degree`, by default 5κ, by the truncated SVD of Section 2.2.
+    """Fit every b_ℓ^m up to `max_degree`, by default 5κR, by the truncated SVD of Section 2.2.
 
-    The domain is the unit ball about the set's centre, and `rule` a rule on its sphere. A degree
-    counts as accurate if every residual is under 1e-10, and as stable if σ_max‖ξ‖ ≤ 1e5‖b‖.
+    The domain is the ball of the set's `center` and `radius` R, or the one on whose sphere `rule`
+    lies; b_ℓ^m is that of the unit ball at κR. A degree counts as accurate if every residual is
+    under 1e-10, and as stable if σ_max‖ξ‖ ≤ 1e5‖b‖.
 
     >>> import epw
     >>> audit_waves(epw.propagative_waves(2, 300), max_degree=12).verdict
@@ -103,21 +119,23 @@ def audit_waves(
     """
     if not isinstance(waves, PlaneWaves):
         raise TypeError(f"waves must be an epw.PlaneWaves, got {check.shown(waves)}")
-    default = int(np.ceil(5 * waves.kappa))
-    max_degree = check.integer(
-        default if max_degree is None else max_degree, "max_degree", 0, _MAX_DEGREE
-    )
-    epsilon, (ell, m), size = (
-        check.fraction(regularization, "regularization"),
-        modes(max_degree),
-        len(waves),
-    )
-    rows = len(rule) if rule else max(2 * size, 3 * len(ell), 100)
-    require_memory(
-        (8 if waves._paired else 16) * size * (4 * rows + 5 * size) + 200 * rows * len(ell),
-        f"an audit of {size} waves to degree {max_degree}",
-    )
-    rule = rule or Ball(waves.center).boundary_rule(rows)
+    waves, rule = _on_the_unit_ball(waves, rule)
+    size, epsilon = len(waves), check.fraction(regularization, "regularization")
+
+    def rows(degree: int) -> int:
+        return len(rule) if rule else max(2 * size, 3 * (degree + 1) ** 2, 100)
+
+    def needed(degree: int) -> int:
+        matrices = (8 if waves._paired else 16) * size * (4 * rows(degree) + 5 * size)
+        return matrices + 200 * rows(degree) * (degree + 1) ** 2
+
+    if max_degree is None:
+        max_degree = math.ceil(5 * waves.kappa - 1e-9)
+        if needed(max_degree) > 0.9 * memory():  # P waves cannot reach more than P modes
+            max_degree = min(max_degree, math.isqrt(size))
+    max_degree = check.integer(max_degree, "max_degree", 0, _MAX_DEGREE)
+    require_memory(needed(max_degree), f"an audit of {size} waves to degree {max_degree}")
+    rule, (ell, m) = rule or Ball().boundary_rule(rows(max_degree)), modes(max_degree)
     system = DenseSystem(waves, Condition("dirichlet", waves.kappa), rule)
     matrix = system.assemble(
         np.empty((len(rule), size), float if waves._paired else complex, order="F")

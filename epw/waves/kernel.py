@@ -5,7 +5,6 @@ LLVM vectorise it. The functions release the GIL; callers spread them over threa
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numba
@@ -13,6 +12,8 @@ import numpy as np
 from numba.extending import intrinsic
 
 from epw._checks import Array
+from epw.waves import uncompiled
+from epw.waves.compiling import OPTIONS, compiled
 
 ROW = 256  # points in one pass: the rows of a pass stay in the first-level cache
 # Adding this rounds to an integer, which then stands in the low bits of the mantissa.
@@ -40,15 +41,7 @@ _COS = (
 )
 # fmt: on
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-_inlined = numba.njit(forceinline=True, **_OPTIONS)
-
-
-def _compiled(function: Callable[..., None]) -> Any:
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither the install folder nor the user's cache can be written
-        return numba.njit(**_OPTIONS)(function)
+_inlined = numba.njit(forceinline=True, **OPTIONS)
 
 
 def _shift_left(_: Any, value: Any, places: Any) -> Any:
@@ -111,7 +104,7 @@ def _load(vectors: Array, start: int, rows: Array) -> int:
     return count
 
 
-@_compiled
+@compiled(instead=uncompiled.fill)
 def fill(waves: Array, points: Array, traces: Array, out_real: Array, out_imag: Array) -> None:
     """out[s, p] = (a + i n·k_p) φ_p(x_s), where traces[s] = (n₁, n₂, n₃, Re a, Im a)."""
     rows, trace = np.zeros((3, ROW)), np.empty((5, ROW))
@@ -133,7 +126,7 @@ def fill(waves: Array, points: Array, traces: Array, out_real: Array, out_imag: 
                 column_real[i], column_imag[i] = real[i], imag[i]
 
 
-@_compiled
+@compiled(instead=uncompiled.accumulate)
 def accumulate(waves: Array, points: Array, of_real: Array, of_imag: Array, out: Array) -> None:
     """out[s, t] = Σ_p of_real[p, t] Re φ_p(x_s) + of_imag[p, t] Im φ_p(x_s)."""
     rows, real, imag = np.zeros((3, ROW)), np.empty(ROW), np.empty(ROW)
@@ -153,7 +146,7 @@ def accumulate(waves: Array, points: Array, of_real: Array, of_imag: Array, out:
                 out[start + i, t] = complex(sums[t, 0, i], sums[t, 1, i])
 
 
-@_compiled
+@compiled()
 def sum_modes(coefficients: Array, radial: Array, plus: Array, drop: Array, out: Array) -> None:
     """out[s, t] = Σ coefficients[t, (ℓ, m)] radial[ℓ, s] Y_ℓ^m(d_s), for d_s with d₃ ≥ 0.
 

@@ -31,13 +31,16 @@ class PlaneWaves(Field):
     """The waves scales[p] · exp(iκ directions[p]·(x − center)), for directions with d·d = 1.
 
     Calling the set gives its matrix, of shape (..., P) at points (..., 3), and `gradient` gives
-    (..., P, 3). Without `scales` or `log_scales`, each wave has largest modulus 1 on the unit
-    ball about `center`. Directions rounded to single precision are moved onto d·d = 1.
+    (..., P, 3). Without `scales` or `log_scales`, each wave has largest modulus 1 on the ball
+    that the set is meant for, of `radius` about `center`. Directions rounded to single precision
+    are moved onto d·d = 1.
 
     >>> waves = PlaneWaves([(0, 0, 1), (0.75j, 0, 1.25)], kappa=2)
     >>> abs(waves((-1, 0, 0))).round(12), len(waves)
     (array([1., 1.]), 2)
     """
+
+    radius = 1.0
 
     @quiet
     def __init__(
@@ -48,18 +51,20 @@ class PlaneWaves(Field):
         *,
         log_scales: ArrayLike | None = None,
         center: ArrayLike = (0, 0, 0),
+        radius: float = 1,
     ) -> None:
         d = check.directions(directions, "directions").reshape(-1, 3)
         check.size(len(d), "the number of directions")
         self.directions = frozen(_on_the_quadric(d))
         self.kappa = check.positive(kappa, "kappa")
         self.center = frozen(check.point(center, "center"))
+        self.radius = check.positive(radius, "radius")
         if scales is not None and log_scales is not None:
             raise ValueError("give scales or log_scales, not both")
         if scales is not None:
             log_scales = np.log(check.positives(scales, "scales"))
         elif log_scales is None:
-            log_scales = -self.kappa * length(d.imag)
+            log_scales = -self.kappa * self.radius * length(d.imag)
         logs = check.reals(log_scales, "log_scales")
         allowed = f"() or {(len(d),)}, one for each direction"
         check.require(logs.shape in ((), (len(d),)), "the shape of scales", logs.shape, allowed)

@@ -3,6 +3,8 @@ import dataclasses
 import json
 import os
 import socket
+import subprocess
+import sys
 
 import distributed
 import numpy as np
@@ -88,6 +90,22 @@ def test_the_users_extremal_points_are_used_and_the_rest_announced(plain, tmp_pa
 
 def test_local_workers_give_the_plain_table(plain, tmp_path):
     assert_same_table(run(out=tmp_path, workers=2, **SMALL)[0], plain)
+
+
+def test_workers_get_their_share_of_threads_and_need_no_main_guard(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import os\n"
+        "from epw import _machine\n"
+        "from epw.experiments import cluster\n"
+        "_machine.threads()  # threadpoolctl sets a variable of its own\n"
+        "before = dict(os.environ)\n"
+        "with cluster.mapper(1, None) as each:\n"
+        "    [(_, threads)] = each(_machine.threads, [()])\n"
+        "print(threads == _machine.threads() == _machine.cores(), before == dict(os.environ))\n"
+    )
+    env = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
+    script = subprocess.run([sys.executable, tmp_path / "script.py"], env=env, capture_output=True)
+    assert (script.stdout.split(), script.stderr) == ([b"True", b"True"], b"")
 
 
 def test_a_worker_that_ends_midway_loses_nothing(plain, tmp_path, monkeypatch):

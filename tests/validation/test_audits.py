@@ -57,3 +57,18 @@ def test_real_and_complex_arithmetic_give_the_same_audit():
     first, second = (audit_waves(waves, 3) for waves in (paired, shuffled))
     np.testing.assert_allclose(first.singular_values, second.singular_values, atol=1e-13)
     np.testing.assert_allclose(first.norms, second.norms, rtol=1e-8)
+
+
+def test_a_set_is_audited_on_the_ball_that_it_was_made_for():
+    ball = epw.Ball((5, 0, 0), 0.1)
+    small, unit = epw.evanescent_waves(30, 300, 7, domain=ball), epw.evanescent_waves(3, 300, 7)
+    expected = audit_waves(unit)
+    for found in (audit_waves(small), audit_waves(small, rule=ball.boundary_rule(3 * 16**2))):
+        assert found.verdict == expected.verdict
+        np.testing.assert_allclose(found.norms, expected.norms, rtol=1e-6)
+    with pytest.raises(ValueError, match="on a sphere about the centre"):
+        audit_waves(small, rule=epw.cube().boundary_rule(700))
+
+
+def test_the_default_degree_is_one_that_fits_in_memory():
+    assert len(audit_waves(epw.propagative_waves(30, 100)).by_degree()) == 11

@@ -81,7 +81,7 @@ def test_single_precision_directions_become_exact_solutions():
 
 
 def test_the_loops_are_vectorised():
-    function = numba.njit(**kernel._OPTIONS)(kernel.accumulate.py_func)
+    function = numba.njit(**kernel.OPTIONS)(kernel.accumulate.py_func)
     ones = np.ones((1, 1), complex)
     function(np.zeros((1, 7)), np.zeros((1, 3)), ones, ones, ones.copy())
     code = next(iter(function.inspect_llvm().values()))
@@ -120,15 +120,44 @@ def test_thread_settings_are_respected(monkeypatch):
             assert _machine.threads() == 1
 
 
+def run_anew(code, folder, **variables):
+    run = subprocess.run(
+        [sys.executable, "-c", f"import epw; {code}"],
+        cwd=folder,
+        env=os.environ | variables,
+        capture_output=True,
+        text=True,
+    )
+    assert run.stderr == ""
+    return run.stdout.split()
+
+
+ONE_WAVE = "print(abs(epw.propagative_waves(1, 4)((0, 0, 0))[0]))"
+
+
 def test_it_runs_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(
         Path(epw.__file__).parent, tmp_path / "epw", ignore=shutil.ignore_patterns("__pycache__")
     )
     blocker = tmp_path / "epw" / "waves" / "__pycache__"
     blocker.touch()  # a file in the folder's place stops even root
-    env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker))
-    code = "import epw; print(epw.__file__, abs(epw.propagative_waves(1, 4)((0, 0, 0))[0]))"
-    run = subprocess.run(
-        [sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker))
+    printed = run_anew(f"print(epw.__file__); {ONE_WAVE}", tmp_path, **homes)
+    assert printed == [str(tmp_path / "epw" / "__init__.py"), "0.5"]
+
+
+def test_a_damaged_cache_is_written_anew(tmp_path):
+    run_anew(ONE_WAVE, tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
+    for pattern, damage in (("*.nbi", b""), ("*.nbc", b"half")):
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(damage)
+        assert run_anew(ONE_WAVE, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) == ["0.5"]
+        assert path.stat().st_size > 100
+
+
+def test_it_runs_without_the_compiler(tmp_path):
+    code = (
+        "u = epw.random_solution(1, 2); found = epw.fit(u, 1, boundary='impedance', tol=1e-6); "
+        "print(abs(found((0.1, 0.2, 0.3)) / u((0.1, 0.2, 0.3)) - 1))"
     )
-    assert run.stdout.split() == [str(tmp_path / "epw" / "__init__.py"), "0.5"], run.stderr
+    assert float(*run_anew(code, tmp_path, NUMBA_DISABLE_JIT="1")) < 1e-5
