@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import convergence, evaluation, fits, peers
+from benchmarks import arrays, convergence, evaluation, fits, peers
 from epw._names import choose
 
 GROUPS = {
@@ -13,6 +13,7 @@ GROUPS = {
     "scaling": evaluation.scaling,
     "peers": peers.compare,
     "sweep": convergence.sweep,
+    "arrays": arrays.interior_errors,
     "tuning": convergence.tuning,
 }
 ON_REQUEST = {"published": convergence.published, "reach": fits.reach}  # many minutes each

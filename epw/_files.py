@@ -3,7 +3,7 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -30,6 +30,23 @@ def require_writable(path: PathLike) -> None:
         trial.unlink()
     except OSError as error:
         raise type(error)(f"cannot write {path}: {error.strerror}") from None
+
+
+def _same(first: Path, second: Path) -> bool:
+    """Only the file system knows if it ignores letter case, and only of files that exist."""
+    if first.exists() or second.exists():
+        return first.exists() and second.exists() and first.samefile(second)
+    return str(first).casefold() == str(second).casefold()
+
+
+def require_distinct(outputs: Sequence[PathLike | None], inputs: Sequence[PathLike | None]) -> None:
+    """Refuse an output that would replace an input or another output, under whatever name."""
+    taken = [Path(path).resolve() for path in inputs if path]
+    for path in filter(None, outputs):
+        target = Path(path).resolve()
+        if any(_same(target, other) for other in taken):
+            raise ValueError(f"{path} is already used by this command, and would be overwritten")
+        taken.append(target)
 
 
 @contextmanager

@@ -27,3 +27,12 @@ def warn(message: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in ("epw", "numpy"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def in_words(error: float) -> str:
+    """A relative error as a reader expects it: 3.1e-08, 4.6%, 63% or over 100%."""
+    if not np.isfinite(error):
+        return "unknown"
+    if error < 0.01:
+        return f"{error:.1e}"
+    return "over 100%" if error > 1.005 else f"{error:.1%}" if error < 0.0995 else f"{error:.0%}"

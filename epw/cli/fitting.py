@@ -12,7 +12,8 @@ from typer import Argument, Option
 
 import epw
 from epw import _checks as check
-from epw._files import require_writable
+from epw._files import require_distinct, require_writable
+from epw._warnings import in_words
 from epw.cli import output
 from epw.geometry.domain import Domain
 from epw.io.fields import require_field_path, value_columns, write_field
@@ -38,14 +39,6 @@ def _domain(name: str | None) -> Domain | None:
     if not Path(name).suffix:
         raise ValueError(f"--domain must be ball, cube, tetrahedron or a mesh file, got {name!r}")
     return epw.read_mesh(name)
-
-
-def _require_distinct(outputs: list[Path | None], inputs: list[Path | str | None]) -> None:
-    taken = [Path(path).resolve() for path in inputs if path]
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise ValueError(f"{path} is already used by this command, and would be overwritten")
-        taken.append(path.resolve())
 
 
 def _draw(solution: epw.Solution, source: epw.PointSource | None, title: str, path: Path) -> None:
@@ -110,7 +103,7 @@ def fit(
         if samples is not None and (boundary is not None or max_memory is not None):
             raise ValueError("--boundary and --max-memory go with --source, not with --samples")
         tol = None if tol is None else check.fraction(tol, "tol")
-        _require_distinct([out, plot], [samples, domain])
+        require_distinct([out, plot], [samples, domain])
         if out:
             require_writable(out)
         if plot:
@@ -140,7 +133,7 @@ def fit(
                 if tol and solution.error > tol:
                     doubts.append(
                         f"tol={tol:g} was not met: the cross-validated error is "
-                        f"{solution.error:.1e}"
+                        f"{in_words(solution.error)}"
                     )
         seconds = time.perf_counter() - start
         if out:
@@ -155,6 +148,7 @@ def fit(
         figures = {
             "residual": solution.residual,
             "error": solution.error,
+            "interior_error": solution.interior_error,
             "coefficient_norm": float(np.hypot.reduce(np.abs(solution.coefficients))),
         }
         if solution.resonance_error:
@@ -165,7 +159,8 @@ def fit(
             )
         else:
             rows = [
-                (name.replace("_", " "), output.short(value)) for name, value in figures.items()
+                (name.replace("_", " "), output.short(value) if "norm" in name else in_words(value))
+                for name, value in figures.items()
             ]
             output.print_table(
                 ("", ""), [("waves", len(solution.waves)), *rows, ("time", f"{seconds:.2f} s")]
@@ -183,7 +178,7 @@ def evaluate(
 ) -> None:
     """Evaluate a saved solution at points."""
     with output.reporting() as doubts:
-        _require_distinct([out], [solution, points])
+        require_distinct([out], [solution, points])
         if out:
             require_field_path(out)
         field, at = epw.load(solution), epw.read_points(points)

@@ -90,6 +90,13 @@ class Ball(Domain):
         between = np.concatenate([[np.pi], (polar[1:] + polar[:-1]) / 2, [0]])
         return self._rings(between, -np.diff(np.cos([0, *polar[::-1], np.pi]))[::-1], copies, 0)
 
+    def _fine_rule(self, gap: float, copies: int = 1) -> Rule:
+        heights, weights = gauss(int(np.ceil(0.8 * np.pi * self.radius / gap)))
+        return self._rings(np.arccos(heights), weights, copies, 0)
+
+    def _normals_towards(self, rays: Array) -> Array:
+        return rays
+
     def _support(self, vectors: Array) -> Array:
         return self.radius * length(vectors)
 

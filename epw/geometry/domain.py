@@ -100,6 +100,25 @@ class Domain(ABC):
         depth = 0.97 * np.cbrt((np.arange(count) + 0.5) * np.sqrt(2) % 1)
         return self.center + rays * (depth * self._reach(rays))[:, None]
 
+    @property
+    def _diameter(self) -> float:
+        """The largest of many widths, and so a few percent too small at most."""
+        rays = fibonacci(100)
+        return float((self._support(rays) + self._support(-rays)).max())
+
+    def _foot(self, offset: Array) -> Rule:
+        """The one point at which the ray from the centre to center + offset leaves the domain."""
+        ray = offset[None] / np.linalg.norm(offset)
+        return Rule(self.center + self._reach(ray) * ray, np.ones(1), self._normals_towards(ray))
+
+    @abstractmethod
+    def _fine_rule(self, gap: float, copies: int = 1) -> Rule:
+        """A rule with a point within `gap` of every point of the boundary, on the same face."""
+
+    @abstractmethod
+    def _normals_towards(self, rays: Array) -> Array:
+        """The outward normal where each unit vector from the centre meets the boundary."""
+
     @abstractmethod
     def _rule(self, size: int, kind: str) -> Rule: ...
 

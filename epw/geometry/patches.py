@@ -27,6 +27,10 @@ def equispaced(count: int) -> tuple[Array, Array]:
     return np.linspace(-1, 1, count + 1), np.full(count + 1, 2 / (count + 1))
 
 
+def midpoints(count: int) -> tuple[Array, Array]:
+    return (2 * np.arange(count) + 1) / count - 1, np.full(count, 2 / count)
+
+
 def _place(patches: Array, u: Array, v: Array) -> tuple[Array, Array]:
     """The points at (u, v) in [−1, 1]² of each patch, and the area element there."""
     a, b, c, d = (patches[:, None, corner] for corner in range(4))
@@ -36,10 +40,15 @@ def _place(patches: Array, u: Array, v: Array) -> tuple[Array, Array]:
     return near + v * (far - near), np.linalg.norm(element, axis=-1) / 4
 
 
+def side_lengths(patches: Array) -> Array:
+    """The longer side of each patch, each way."""
+    sides = np.linalg.norm(patches - np.roll(patches, -1, axis=1), axis=-1)
+    return np.maximum(sides[:, :2], sides[:, 2:])
+
+
 def line_counts(patches: Array, size: int) -> Array:
     """Nodes each way on each patch, in proportion to its sides, and `size` or more in all."""
-    sides = np.linalg.norm(patches - np.roll(patches, -1, axis=1), axis=-1)
-    lengths = np.maximum(sides[:, :2], sides[:, 2:])
+    lengths = side_lengths(patches)
     density = np.sqrt(size / lengths.prod(axis=1).sum())
     low, high = 0.0, density
     for _ in range(20):

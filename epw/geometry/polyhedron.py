@@ -148,6 +148,15 @@ class Polyhedron(Domain):
             points, np.full(len(points), cloud.weights.sum() / len(points)), np.vstack(normals)
         )
 
+    def _fine_rule(self, gap: float, copies: int = 1) -> Rule:
+        quads, normals = self._patches
+        counts = np.ceil(patches.side_lengths(quads) * (self.radius / gap)).astype(int)
+        cloud = patches.tensor_cloud(quads, counts, patches.midpoints)
+        return self._placed(cloud.points, cloud.weights, normals[cloud.patch])
+
+    def _normals_towards(self, rays: Array) -> Array:
+        return self._normals[self._face_towards(rays)]
+
     def _support(self, vectors: Array) -> Array:
         parts = spans(len(vectors), 2**20 / len(self._corners))
         return self.radius * np.concatenate([(vectors[s] @ self._corners.T).max(1) for s in parts])

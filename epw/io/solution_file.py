@@ -24,25 +24,30 @@ _DAMAGE = (
 
 
 def _version_1(arrays: dict[str, Array]) -> Solution:
+    ball = arrays.get("ball")
+    domain = Polyhedron(arrays["vertices"]) if ball is None else Ball(ball[:3], ball[3])
     waves = PlaneWaves(
         arrays["directions"],
         arrays["kappa"].item(),
         log_scales=arrays["log_scales"],
         center=arrays["center"],
+        radius=domain.radius,
     )
     coefficients = check.complexes(arrays["coefficients"], "coefficients")
     shape = coefficients.shape
     fits = shape[:1] == (len(waves),) and len(shape) <= 2 and coefficients.size > 0
     check.require(fits, "the shape of coefficients", shape, f"({len(waves)},) or ({len(waves)}, k)")
-    ball, targets = arrays.get("ball"), coefficients.size // len(waves)
+    targets = coefficients.size // len(waves)
+    inside = arrays.get("interior_error")
     return Solution(
         waves,
         coefficients,
-        Polyhedron(arrays["vertices"]) if ball is None else Ball(ball[:3], ball[3]),
+        domain,
         boundary=check.option(arrays["boundary"].item(), "boundary", (*BOUNDARIES, "samples")),
         residuals=check.reals(arrays["residuals"], "residuals").reshape(targets),
         errors=check.reals(arrays["errors"], "errors").reshape(targets),
         resonance_error=check.real(arrays["resonance_error"], "resonance_error"),
+        interior_error=None if inside is None else check.real(inside, "interior_error"),
         doubts=[str(doubt) for doubt in arrays["doubts"]],
         history=[
             (int(size), float(error)) for size, error in check.reals(arrays["history"], "history")

@@ -31,6 +31,12 @@ def from_real_parts(of_real: Array, of_imag: Array) -> Array:
     return np.concatenate([of_real - 1j * of_imag, of_real + 1j * of_imag]) / np.sqrt(2)
 
 
+def column_peaks(values: Array) -> Array:
+    """The largest modulus in each column, or 1 in a column of zeros."""
+    peaks = np.abs(values).max(axis=0)
+    return np.where(peaks > 0, peaks, 1)
+
+
 def require_scale(largest: float) -> float:
     if not 0 < largest < np.inf:
         raise ValueError("waves overflow or vanish on this domain; check their scales and center")

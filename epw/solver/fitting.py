@@ -1,7 +1,6 @@
 """`fit`: from boundary data to a field of known accuracy."""
 
 import bisect
-import functools
 import math
 import sys
 from collections.abc import Callable
@@ -9,19 +8,16 @@ from collections.abc import Callable
 import numpy as np
 
 from epw import _checks as check
-from epw._checks import Array
-from epw._machine import memory, require_memory
-from epw._warnings import quiet, warn
+from epw._machine import require_memory, within_quotas
+from epw._quotas import memory
+from epw._warnings import in_words
 from epw.geometry.domain import Domain, Rule
 from epw.sampling.strategies import checked_domain
 from epw.solver import growth
+from epw.solver.attempt import Attempt
 from epw.solver.conditions import BOUNDARIES, Condition, Data
-from epw.solver.dense import Combination, DenseSystem
-from epw.solver.least_squares import Progress
 from epw.solver.plan import Plan
-from epw.solver.resonance import Probes
-from epw.solver.solution import Solution
-from epw.solver.symmetric import SymmetricSystem
+from epw.solver.solution import Solution, concluded
 from epw.waves.expansion import SphericalExpansion
 from epw.waves.field import Field
 from epw.waves.plane import PlaneWaves
@@ -29,7 +25,7 @@ from epw.waves.source import PointSource
 
 DEFAULT_TOLERANCE = 1e-10
 DEFAULT_BUDGET = 4e9
-_FAR = 30  # radii from the origin, beyond which rounded points are no longer exact copies
+_SURPRISE = 10  # on smooth data, a survey raises the error by a factor of 2 at most
 _RESONANCE_MARGIN = 100
 _LAPACK_COLUMNS = 20_000  # gesdd's 32-bit workspace size overflows soon after
 _ADVICE = {
@@ -43,65 +39,21 @@ _ADVICE = {
 }
 
 
-def column_peaks(values: Array) -> Array:
-    peaks = np.abs(values).max(axis=0)
-    return np.where(peaks > 0, peaks, 1)
+def _missed_a_feature(attempt: Attempt) -> bool:
+    return attempt.error > _SURPRISE * max(attempt.first_error, growth.ROUNDING_FLOOR)
 
 
-@quiet
-def _fit_once(data: Data, plan: Plan, size: int, epsilon: float, progress: Progress) -> Solution:
-    system, checks = plan.system(size)
-    condition, rule, domain = plan.condition, system.rule, plan.domain
-    values, expected = condition.sample(data, rule), condition.sample(data, checks)
-    shape = values.shape[1:]
-    check.require(
-        expected.shape[1:] == shape, "data", expected.shape, f"of shape (n, *{shape}) on every call"
-    )
-    values, expected = values.reshape(len(rule), -1), expected.reshape(len(checks), -1)
-    count = values.shape[1]
-    require_memory(plan.memory(size, count), f"a fit of {count} targets with {size} waves")
-    probes = Probes(domain, condition.kappa)
-    if condition.is_real:  # the impedance problem has no resonance
-        values = np.hstack([values, condition.trace(probes, rule)])
-    peaks = column_peaks(values)
-    values = values / peaks  # so that no square of the data can overflow
-
-    traces: Callable[[Array, Rule], Array] = system.traces
-    if plan.solver == "svd":
-        coefficients = system.solve_by_svd(values, epsilon)[0]
-    else:
-        coefficients = system.solve(values, epsilon, progress)
-    if isinstance(system, SymmetricSystem) and np.abs(domain.center).max() > _FAR * domain.radius:
-        traces = functools.partial(DenseSystem.traces, system)
-        coefficients += system.solve(values - traces(coefficients, rule), epsilon, progress)
-
-    misfit = np.abs(traces(coefficients, rule) - values)
-    squares = [np.einsum("s,sk,sk->k", rule.weights, a, a) for a in (misfit, np.abs(values))]
-    residuals = np.sqrt(squares[0] / np.where(squares[1] > 0, squares[1], 1))[:count]
-    coefficients *= peaks
-    errors = np.abs(traces(coefficients[:, :count], checks) - expected).max(axis=0)
-    errors /= column_peaks(expected)
-    if not (np.isfinite(coefficients).all() and np.isfinite(errors).all()):
-        raise ValueError("the fit overflows double precision; scale the data or the waves")
-    inside = 0.0
-    if condition.is_real:
-        misfits, fitted = misfit.max(axis=0), Combination(system.waves, coefficients[:, count:])
-        inside = probes.error_inside(fitted, misfits[count:], misfits[:count].max())
-    return Solution(
-        system.waves,
-        coefficients[:, :count].reshape(-1, *shape),
-        domain,
-        boundary=condition.name,
-        residuals=residuals,
-        errors=errors,
-        resonance_error=inside,
-    )
+def _best(attempts: list[Attempt]) -> Attempt:
+    """The attempt that is still the best once it has been surveyed."""
+    while not (best := min(attempts, key=lambda attempt: attempt.error)).surveyed:
+        best.survey()
+    return best
 
 
 def _grow(
-    attempt: Callable[[int], Solution], data: Data, plan: Plan, tol: float, budget: float
-) -> tuple[Solution, str]:
-    """The first fit that meets the tolerance, or the best one and the reason for stopping."""
+    attempt: Callable[[int], Attempt], data: Data, plan: Plan, tol: float, budget: float
+) -> tuple[list[Attempt], str]:
+    """Fits up to the first that meets the tolerance, and the reason for stopping short of it."""
     reach = plan.condition.kappa * plan.domain.radius
     require_memory(
         plan.memory(growth.first_size(reach)),
@@ -115,22 +67,23 @@ def _grow(
     fills_sphere = isinstance(data, SphericalExpansion) and plan.symmetric
     degree = int(getattr(data, "max_degree", 0) * min(plan.domain.radius, 1)) if fills_sphere else 0
     fits = [attempt(min(growth.first_size(reach, degree), largest(1)))]
-    limit, reason, target = largest(len(fits[0].errors)), "", tol
-    while not reason:
+    limit, target = largest(len(fits[0].errors)), tol
+    while True:
         last = fits[-1]
+        if last.error <= target:
+            last.survey()
         if last.error <= target:
             # Close to a resonance, more waves can still mend the inside; on one, nothing can.
             if last.resonance_error <= tol or target < tol / _RESONANCE_MARGIN**1.5:
-                break
+                return fits, ""
             target = min(target, last.error) / _RESONANCE_MARGIN
-        step = growth.next_size([fit.history[0] for fit in fits], target, limit)
+        if any(map(_missed_a_feature, fits)):  # then the rate must come from surveyed errors
+            for fit in fits:
+                fit.survey()
+        step = growth.next_size([(fit.size, fit.error) for fit in fits], target, limit)
         if isinstance(step, str):
-            reason = step
-        else:
-            fits.append(attempt(step))
-    best = min(fits, key=lambda fit: fit.error)
-    best.history = tuple(fit.history[0] for fit in fits)
-    return best, reason
+            return fits, step
+        fits.append(attempt(step))
 
 
 def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float, domain: Domain) -> None:
@@ -166,11 +119,27 @@ def _reporter(progress: bool | Callable[[int, float], None]) -> Callable[[int, f
     return progress if callable(progress) else to_stderr if progress else lambda size, done: None
 
 
-def with_doubts(solution: Solution, doubts: list[str]) -> Solution:
-    solution.doubts = tuple(doubts)
-    for doubt in doubts:
-        warn(doubt)
-    return solution
+def _doubts(solution: Solution, best: Attempt, tol: float | None, reason: str) -> list[str]:
+    doubts, place = [], ", ".join(f"{x:.4g}" for x in best.worst)
+    if tol and solution.error > tol:
+        doubts.append(
+            f"tol={tol:g} was not met: the best error was {in_words(solution.error)}, with "
+            f"{len(solution.waves)} waves. {_ADVICE[reason]}"
+        )
+    promised = tol if tol and not doubts else max(DEFAULT_TOLERANCE, 10 * solution.error)
+    if _missed_a_feature(best) and solution.error > (tol or DEFAULT_TOLERANCE):
+        doubts.append(
+            f"the data have a feature near ({place}) that is too small for {len(solution.waves)} "
+            f"waves: the error there is {in_words(solution.error)}"
+        )
+    if solution.resonance_error > promised:
+        doubts.append(
+            f"kappa={solution.kappa:.15g} is at or near a resonance of the domain: the error is "
+            f"{in_words(solution.error)} on the boundary, but an estimated "
+            f"{in_words(solution.resonance_error)} inside. The impedance condition has no "
+            "resonances."
+        )
+    return doubts
 
 
 def fit(
@@ -213,7 +182,9 @@ def fit(
     progress
         True to report on standard error, or a function of the size and the fraction done.
 
-    An `AccuracyWarning` says when `tol` is not met, or when a resonance puts it in doubt inside.
+    The accepted fit to a function of your own is checked at some 20,000 new points, so that any
+    spot with a radius of 1% of the domain's diameter counts in its error. An `AccuracyWarning`
+    says when `tol` is not met, or when a resonance puts it in doubt inside.
 
     >>> solution = fit(lambda x: np.exp(3j * x[:, 0]), kappa=3, tol=1e-8)
     >>> print(f"{solution((0.5, 0, 0)):.6f}", solution.error < 1e-8)
@@ -236,7 +207,7 @@ def fit(
     plan = Plan(domain, condition, solver, max_degree, waves, rule, check.seed(seed))
     report = _reporter(progress)
 
-    def attempt(count: int) -> Solution:
+    def attempt(count: int) -> Attempt:
         require_memory(plan.memory(count), f"a fit of size={count}")
         check.size(count)
         check.require(
@@ -246,28 +217,17 @@ def fit(
             f"at most {_LAPACK_COLUMNS} for solver='svd'",
         )
         report(count, 0)
-        solution = _fit_once(data, plan, count, epsilon, lambda done: report(count, 0.95 * done))
+        with within_quotas():
+            fitted = Attempt(data, plan, count, epsilon, lambda done: report(count, 0.95 * done))
         report(count, 1)
-        return solution
+        return fitted
 
     if waves is None and size is None:
         tol = tol or DEFAULT_TOLERANCE
-        solution, reason = _grow(attempt, data, plan, tol, budget)
+        fits, reason = _grow(attempt, data, plan, tol, budget)
     else:
         count = check.integer(size, "size", 1, 10**15) if waves is None else len(waves)
-        solution, reason = attempt(count), "size"
-
-    doubts = []
-    if tol and solution.error > tol:
-        doubts.append(
-            f"tol={tol:g} was not met: the best error was {solution.error:.1e}, with "
-            f"{len(solution.waves)} waves. {_ADVICE[reason]}"
-        )
-    promised = tol if tol and not doubts else max(DEFAULT_TOLERANCE, 10 * solution.error)
-    if solution.resonance_error > promised:
-        doubts.append(
-            f"kappa={kappa:.15g} is at or near a resonance of the domain: the error is "
-            f"{solution.error:.0e} on the boundary, but an estimated "
-            f"{solution.resonance_error:.0e} inside. The impedance condition has no resonances."
-        )
-    return with_doubts(solution, doubts)
+        fits, reason = [attempt(count)], "size"
+    best = _best(fits)
+    solution = best.solution()
+    return concluded(solution, fits, _doubts(solution, best, tol, reason or "size"))

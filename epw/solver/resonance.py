@@ -41,8 +41,10 @@ class Probes(Field):
         )
         return self._values(points)[..., None] * slopes
 
-    def error_inside(self, fitted: Combination, misfits: Array, misfit: float) -> float:
-        """The estimated error inside of data fitted to `misfit`, or 0 off resonance.
+    def errors_inside(
+        self, fitted: Combination, misfits: Array, misfit: float
+    ) -> tuple[float, float]:
+        """The estimated error inside of data fitted to `misfit`; and again, or 0 off resonance.
 
         `fitted` are the probes' fits, and `misfits` their errors on the boundary. The probe that
         was about as hard as the data gives the gain from the boundary to the inside.
@@ -55,5 +57,5 @@ class Probes(Field):
         gain = (inside / misfits)[np.abs(np.log(misfits / misfit)).argmin()]
         # An easy probe that fails inside shows a mode that the boundary cannot see at all.
         resonant = (inside > RESONANT_GAIN * misfits) & (misfits <= 10 * misfit)
-        estimates = [gain * misfit * (gain > RESONANT_GAIN), *inside[resonant]]
-        return float(min(max(estimates), max(1, inside.max())))
+        estimate = min(max(gain * misfit, *inside[resonant], 0), max(1, inside.max()))
+        return float(estimate), float(estimate) * bool(gain > RESONANT_GAIN or resonant.any())

@@ -1,31 +1,30 @@
 """`fit_samples`: a field from values at scattered points, with a cross-validated error."""
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
 from epw._checks import Array
-from epw._machine import require_memory, spans
-from epw._warnings import quiet
+from epw._machine import require_memory, within_quotas
+from epw._warnings import in_words, quiet
 from epw.geometry.ball import Ball
 from epw.geometry.domain import Domain
 from epw.geometry.polyhedron import Polyhedron
 from epw.sampling.strategies import checked_domain
 from epw.solver import growth
-from epw.solver.dense import from_real_parts
-from epw.solver.fitting import column_peaks, with_doubts
-from epw.solver.least_squares import svd
+from epw.solver.dense import column_peaks
+from epw.solver.interior import Sources, interior_errors
 from epw.solver.plan import WAVES_A_MODE, symmetric_waves
-from epw.solver.resonance import Probes
-from epw.solver.solution import Solution
+from epw.solver.ridge import BLOCK, LEFT_OUT, Ridge
+from epw.solver.solution import Solution, concluded
 from epw.special.harmonics import length
-from epw.waves.plane import PlaneWaves, fill, plain_traces
+from epw.waves.plane import PlaneWaves
 
 MAX_WAVES = 4000  # where growth stops: the SVD of this many takes about half a minute
-_LEFT_OUT = 3000  # at most this many points are each left out in turn
-_DAMPINGS = np.logspace(0, -14, 57)  # λ/σ_max
 _WAVES_A_POINT = 4
 # Waves peak at 1 on the domain enlarged by a factor ρ. That expects mode ℓ to fall like ρ^(−ℓ),
 # as from sources at that distance. It matters most where waves outnumber points, so only there
@@ -33,6 +32,14 @@ _WAVES_A_POINT = 4
 _ENLARGEMENTS = (2.0, 1.3, 3.5)
 _ON_A_SPHERE = 0.02  # of the radius: microphones are not placed exactly
 _USELESS = 0.3  # a cross-validated error that says nothing about the field
+_LARGE = 0.4  # an interior error that gets a warning, however well the points are spread
+# Points are blind to a part of the field if the error inside is far above the cross-validated
+# one, both as root mean squares. Rows: an interior error, and from there on the factor allowed.
+_BLIND = ((1e-9, 300), (0.01, 10), (0.25, 1.5))
+_DISAGREE = 5  # standard deviations: complex noise passes this once in 1e11 readings
+_COSTLY = 500  # waves, beyond which one more step takes seconds
+_SATURATED = 0.7  # if λ leaves a smaller share of the waves in use, noise limits the fit
+_TOKEN_WAVES = 400  # for points so few that no number of waves would help
 
 
 def _surrounding(points: Array) -> Domain:
@@ -53,125 +60,126 @@ def _surrounding(points: Array) -> Domain:
     return hull
 
 
-def _columns(waves: PlaneWaves, points: Array) -> Array:
-    """The real matrix of √2 Re φ and √2 Im φ."""
-    matrix, rows = np.empty((len(points), len(waves)), order="F"), plain_traces(len(points))
-    fill(
-        waves._table[: len(waves) // 2],
-        waves._offsets(points),
-        np.sqrt(2) * rows,
-        *np.hsplit(matrix, 2),
+class _Readings(NamedTuple):
+    """Distinct points, the mean (n, k) of the values at each, and how those values scatter."""
+
+    points: Array
+    means: Array
+    counts: Array
+    deviations: Array
+
+
+def _readings(points: Array, values: Array, seed: int) -> _Readings:
+    """A repeated point would vouch for itself when its twin is left out, so take their mean."""
+    distinct, twin, counts = np.unique(
+        points + 0.0, axis=0, return_inverse=True, return_counts=True
     )
-    return matrix
-
-
-def _compressed(waves: PlaneWaves, points: Array, values: Array) -> tuple[Array, Array]:
-    """The same least-squares problem in few rows: the first ones as they are, the rest as R."""
-    from scipy.linalg import qr
-
-    def rows(span: slice) -> Array:
-        return np.hstack([_columns(waves, points[span]), values[span].view(float)])
-
-    first = rows(slice(_LEFT_OUT))
-    rest = first[:0]
-    for span in spans(len(points) - len(first), max(20_000, 4 * len(waves))):
-        stacked = np.vstack([rest, rows(slice(span.start + len(first), span.stop + len(first)))])
-        rest = qr(stacked, mode="raw", overwrite_a=True, check_finite=False)[1]
-    matrix, targets = np.hsplit(np.vstack([first, rest]), [len(waves)])
-    return matrix, np.ascontiguousarray(targets).view(complex)
-
-
-@quiet
-def _ridge(
-    waves: PlaneWaves, domain: Domain, points: Array, values: Array, noise: float | None
-) -> Solution:
-    """The Tikhonov fit whose λ, for each target, has the least estimated error at new points."""
-    shape, probes = values.shape[1:], Probes(domain, waves.kappa)
-    values = values.reshape(len(points), -1)
-    peaks, held = column_peaks(values), min(len(points), _LEFT_OUT)
-    matrix, targets = _compressed(
-        waves, points, np.column_stack([values / peaks, probes(points)[:, 0]])
+    twin, peaks = twin.ravel(), column_peaks(values)
+    means, squares = (
+        np.zeros((len(distinct), len(peaks)), complex),
+        np.zeros((len(distinct), len(peaks))),
     )
-    left, sigma, right = svd(matrix)
-    weights = left.T @ targets
-    complete = len(sigma) == len(matrix)  # then what U misses is exactly nothing, not rounding
-    missed = (targets - left @ weights) * (not complete)
-    dropped = 1 / (1 + (sigma[:, None] / (sigma[0] * _DAMPINGS)) ** 2)
-    squares = left[:held] ** 2
-    freedom = (1 - squares.sum(axis=1, keepdims=True)) * (not complete) + squares @ dropped
+    np.add.at(means, twin, values / counts[twin, None])
+    np.add.at(squares, twin, np.abs((values - means[twin]) / peaks) ** 2)
+    deviations = peaks * np.sqrt(squares / np.maximum(counts - 1, 1)[:, None])
+    order = np.random.default_rng(seed).permutation(len(distinct))
+    return _Readings(distinct[order], means[order], counts[order], deviations[order])
 
-    inside = domain._interior_points(200)
-    response, probe = _columns(waves, inside) @ right.T, probes(inside)[:, 0]
-    results = []
-    for peak, target, weight, miss in zip(peaks, targets.T, weights.T, missed.T, strict=False):
-        lost = dropped * weight[:, None]
-        left_out = (miss[:held, None] + (left[:held] @ lost.view(float)).view(complex)) / freedom
-        validated = np.nan_to_num(np.linalg.norm(left_out, axis=0), nan=np.inf)
-        misfit = np.linalg.norm(miss) ** 2 + (np.abs(lost) ** 2).sum(axis=0)
-        # With a known noise level, Mallows's unbiased estimate of the error picks λ.
-        risk = (
-            validated
-            if noise is None
-            else misfit + 2 * (noise / peak) ** 2 * (1 - dropped).sum(axis=0)
-        )
-        best = risk.argmin()
-        gain = sigma / (sigma**2 + (sigma[0] * _DAMPINGS[best]) ** 2)
-        error = validated[best] / (np.linalg.norm(target[:held]) or 1)
-        # Inside: what the fit cannot see of a plane wave, or else the noise that it passes on.
-        blind = np.linalg.norm(response @ (gain * weights[:, -1]) - probe)
-        residual = np.sqrt(misfit[best]) / (np.linalg.norm(target) or 1)
-        spare = len(points) - len(sigma) + dropped[:, best].sum()
-        amplified = residual * np.sqrt(len(points) / spare) * np.linalg.norm(response * gain)
-        results.append(
-            (
-                peak * (gain * weight) @ right,
-                residual,
-                error,
-                max(blind, amplified) / np.sqrt(len(inside)),
-            )
-        )
-    parts, residuals, errors, insides = map(np.array, zip(*results, strict=True))
-    doubtful = (insides > np.maximum(10 * errors, 1e-10)) & (errors > 0)
-    return Solution(
-        waves,
-        from_real_parts(*np.split(parts.T, 2)).reshape(-1, *shape),
-        domain,
-        boundary="samples",
-        residuals=residuals,
-        errors=errors,
-        resonance_error=float((insides * doubtful).max()),
-    )
+
+def _modes(kappa: float, radius: float) -> int:
+    """About how many spherical waves a field holds within this radius."""
+    return math.ceil(min(kappa * radius + 2, 1e9) ** 2)
+
+
+def _grow(
+    attempt: Callable[[int, float], Ridge], first: int, points: int, size: int | None
+) -> list[Ridge]:
+    """Fits of more and more waves while that helps, or the one of `size` waves."""
+    most = min(max(_WAVES_A_POINT * points, first), MAX_WAVES)
+    count = first if size is None else size
+    fits = [attempt(count, _ENLARGEMENTS[0])]
+    while size is None and count < most and fits[-1].error > 1e-13:
+        if len(fits) > 1 and fits[-1].error > 0.9 * fits[-2].error:
+            break
+        if _COSTLY < count < points and fits[-1].share_used < _SATURATED:
+            break
+        # About as many waves as points is the least stable choice, so step over it if we can.
+        count = min(2 * count, most) if 4 * count < points or most < 1.5 * points else most
+        fits.append(attempt(count, _ENLARGEMENTS[0]))
+    if count > points:
+        others = (attempt(count, other) for other in _ENLARGEMENTS[1:])
+        fits[-1] = min([fits[-1], *others], key=lambda fit: fit.error)
+    return fits
+
+
+def _root_mean_square(values: Array) -> Array:
+    peaks = column_peaks(values)
+    return peaks * np.sqrt(np.mean(np.abs(values / peaks) ** 2, axis=0))
+
+
+def _disagreement(solution: Solution, readings: _Readings, noise: float | None) -> list[str]:
+    """A doubt if the values at a repeated point differ by far more than noise explains."""
+    typical = column_peaks(_root_mean_square(readings.means)[None])
+    # The error is that of the means, which are less noisy than one reading.
+    level = noise or solution.errors * typical / np.sqrt(np.mean(1 / readings.counts))
+    # Noise may also be a share of each value.
+    allowed = (level + 1e-12 * typical) * np.maximum(np.abs(readings.means) / typical, 1)
+    excess = readings.deviations / allowed
+    repeated = excess[readings.counts > 1]
+    overall = _DISAGREE / 2 if len(repeated) >= 10 else _DISAGREE
+    if excess.max() <= _DISAGREE and not (
+        len(repeated) and _root_mean_square(repeated).max() > overall
+    ):
+        return []
+    point, target = np.unravel_index(excess.argmax(), excess.shape)
+    share = float(readings.deviations[point, target] / typical[target])
+    return [
+        f"repeated points have values that differ by far more than the noise, by "
+        f"{in_words(share)} of the field at "
+        f"{check.shown(readings.points[point])}; their mean was fitted. Do the rows mix "
+        "several frequencies or sources?"
+    ]
 
 
 def _doubts(solution: Solution, values: Array, noise: float | None) -> list[str]:
     count, doubts = len(values), []
-    needed = math.ceil((solution.kappa * solution.domain.radius + 2) ** 2)
-    typical = np.abs(values.reshape(count, -1)).mean(axis=0)
+    needed, error = _modes(solution.kappa, solution.domain.radius), in_words(solution.error)
+    typical, units = (
+        np.abs(values).mean(axis=0),
+        "Check too that kappa is a wavenumber in the unit of the points",
+    )
     if count < needed:
         doubts.append(
             f"{count} points are too few for kappa={solution.kappa:g} on this domain: the field "
-            f"has about {needed} modes, so {2 * needed} points are advisable. "
-            "Check too that kappa is a wavenumber in the unit of the points"
+            f"has about {needed} modes, so {2 * needed} points are advisable. {units}"
+        )
+    elif solution.error > _USELESS and needed > len(solution.waves):
+        doubts.append(
+            f"the cross-validated error is {error}: {len(solution.waves)} waves are too few for "
+            f"the {needed} modes of kappa={solution.kappa:g}, so give a larger size. {units}"
         )
     elif solution.error > _USELESS:
         doubts.append(
-            f"the cross-validated error is {solution.error:.0%}: the points are too few, or the "
+            f"the cross-validated error is {error}: the points are too few, or the "
             f"values are not those of a source-free field at kappa={solution.kappa:g}"
         )
     elif noise and (solution.errors * typical > 5 * noise + 1e-10 * typical).any():
         doubts.append(
-            f"the cross-validated error, {solution.error:.1e}, is far above noise={noise:g}: the "
+            f"the cross-validated error, {error}, is far above noise={noise:g}: the "
             "points are too few for that accuracy, or the noise is larger"
         )
-    if solution.resonance_error:
+    if solution.resonance_error or (solution.interior_error > _LARGE and not doubts):
         doubts.append(
-            f"the error is {solution.error:.0e} at the points, but an estimated "
-            f"{solution.resonance_error:.0e} inside: kappa={solution.kappa:g} is near a resonance "
-            "of their surface, or they cover too little of the domain. Add points inside."
+            f"the error is {error} at the points, but an estimated "
+            f"{in_words(solution.interior_error)} inside: kappa={solution.kappa:g} is near a "
+            "resonance of their surface, or they cover too little of the domain for their noise. "
+            "Add points inside and in the gaps, or give a smaller domain."
         )
     return doubts
 
 
+@quiet
+@within_quotas()
 def fit_samples(
     points: ArrayLike,
     values: ArrayLike,
@@ -190,7 +198,9 @@ def fit_samples(
     differences over that of the values, so it includes the noise.
 
     The `domain` defaults to the ball if the points lie on a sphere, and else to their convex
-    hull. An `AccuracyWarning` says when the points are too few for κ, or blind to the inside.
+    hull. `Solution.interior_error` estimates the error throughout the domain. An
+    `AccuracyWarning` says when that is over 40% or far above the error at the points, when the
+    points are too few for κ, and when repeated points disagree.
 
     >>> import epw
     >>> source, points = epw.PointSource((4, 0, 0), 2), epw.Ball().boundary_rule(200).points
@@ -208,43 +218,46 @@ def fit_samples(
     if noise is not None:
         noise = check.real(noise, "noise")
         check.require(noise >= 0, "noise", noise, "a standard deviation, at least 0")
-    # A repeated point would vouch for itself when its twin is left out, so take their mean.
-    distinct, twin, counts = np.unique(
-        points + 0.0, axis=0, return_inverse=True, return_counts=True
-    )
-    means = np.zeros((len(distinct), *values.shape[1:]), complex)
-    np.add.at(means, twin.ravel(), (values.T / counts[twin.ravel()]).T)
-    order = np.random.default_rng(check.seed(seed)).permutation(len(distinct))
-    points, values = distinct[order], means[order]
+    size, seed = None if size is None else check.size(size), check.seed(seed)
+    shape, readings = values.shape[1:], _readings(points, values.reshape(len(points), -1), seed)
+    points, values = readings.points, readings.means
     domain = _surrounding(points) if domain is None else checked_domain(domain)
     outside = domain._excess(points - domain.center) > _ON_A_SPHERE * domain.radius
     check.require(~outside, "points", points, f"in the domain {domain!r}")
 
-    def attempt(count: int, enlargement: float = _ENLARGEMENTS[0]) -> Solution:
-        rows = min(len(points), _LEFT_OUT + 20_000 + 5 * count)
+    sources = Sources(domain, kappa)
+
+    def attempt(count: int, enlargement: float) -> Ridge:
+        rows = min(len(points), LEFT_OUT + BLOCK + 5 * count)
         require_memory(8 * count * (4 * rows + 6 * min(rows, count)), f"a fit of size={count}")
         degree = round(math.sqrt(min(count, 1.5 * len(points)) / WAVES_A_MODE))
         waves = symmetric_waves(kappa, count, degree, domain, 1, seed)
         waves = PlaneWaves(
-            waves.directions, kappa, log_scales=enlargement * waves.log_scales, center=waves.center
+            waves.directions,
+            kappa,
+            log_scales=enlargement * waves.log_scales,
+            center=domain.center,
+            radius=domain.radius,
         )
-        return _ridge(waves, domain, points, values, noise)
+        return Ridge(waves, points, values, sources, noise)
 
+    extent = length(np.ptp(points, axis=0)) / np.sqrt(12)  # at most the array's own radius
+    if size is None and _modes(kappa, extent) > 2 * min(len(points), MAX_WAVES):
+        size = _TOKEN_WAVES
     first = min(growth.first_size(kappa * domain.radius), MAX_WAVES)
-    most = min(max(_WAVES_A_POINT * len(points), first), MAX_WAVES)
-    count = first if size is None else check.size(size)
-    fits = [attempt(count)]
-    while size is None and count < most and fits[-1].error > 1e-13:
-        if len(fits) > 1 and fits[-1].error > 0.9 * fits[-2].error:
-            break
-        # About as many waves as points is the least stable choice, so step over it.
-        count = min(2 * count, most) if 4 * count < len(points) else most
-        fits.append(attempt(count))
-    if count > len(points):
-        fits[-1] = min(
-            [fits[-1], *(attempt(count, other) for other in _ENLARGEMENTS[1:])],
-            key=lambda fit: fit.error,
-        )
+    fits = _grow(attempt, first, len(points), size)
     best = min(fits, key=lambda fit: fit.error)
-    best.history = tuple(fit.history[0] for fit in fits)
-    return with_doubts(best, _doubts(best, values, noise))
+    largest, typical = interior_errors(best, sources, domain)
+    blind = np.any([(largest > low) & (typical > gain * best.errors) for low, gain in _BLIND], 0)
+    solution = Solution(
+        best.waves,
+        best.coefficients().reshape(-1, *shape),
+        domain,
+        boundary="samples",
+        residuals=best.residuals,
+        errors=best.errors,
+        resonance_error=float((largest * blind).max()),
+        interior_error=float(largest.max()),
+    )
+    doubts = _disagreement(solution, readings, noise) + _doubts(solution, values, noise)
+    return concluded(solution, fits, doubts)

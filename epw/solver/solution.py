@@ -1,7 +1,7 @@
 """A fitted field."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike, replacing
-from epw._warnings import warn
+from epw._warnings import in_words, warn
 from epw.geometry.domain import Domain, frozen
 from epw.geometry.polyhedron import Polyhedron
 from epw.solver.dense import Combination
@@ -31,8 +31,12 @@ class Solution(Combination):
     error, errors
         The largest difference over the largest value, at boundary points that the fit did not
         use. For `fit_samples`, the cross-validated error.
+    interior_error
+        An estimate of the largest error anywhere in the domain over the largest value, for the
+        worst target. It is infinite for a fit to samples whose file does not hold it.
     resonance_error
-        The estimated error inside where κ is near an eigenvalue of the domain; otherwise 0.
+        The estimated error inside where the data are nearly blind to it, as near an eigenvalue
+        of the domain; otherwise 0.
     doubts
         The warnings that the fit gave, if any.
     history
@@ -57,12 +61,16 @@ class Solution(Combination):
         resonance_error: float = 0.0,
         doubts: Sequence[str] = (),
         history: Sequence[tuple[int, float]] = (),
+        interior_error: float | None = None,
     ) -> None:
         super().__init__(waves, frozen(coefficients))
         self.domain, self.boundary = domain, boundary
         self.residuals, self.errors = frozen(residuals), frozen(errors)
         self.resonance_error, self.doubts = resonance_error, tuple(doubts)
         self.history = tuple(history) or ((len(waves), self.error),)
+        if interior_error is None:  # an error at scattered points says nothing of the rest
+            interior_error = np.inf if boundary == "samples" else max(self.error, resonance_error)
+        self.interior_error = interior_error
 
     @property
     def residual(self) -> float:
@@ -76,7 +84,8 @@ class Solution(Combination):
         targets = f"{len(self.errors)} targets, " if self.coefficients.ndim > 1 else ""
         return (
             f"<Solution: {len(self.waves)} waves, {targets}kappa={self.kappa:g}, {self.boundary}, "
-            f"error {self.error:.1e}, residual {self.residual:.1e}, "
+            f"error {in_words(self.error)}, interior error {in_words(self.interior_error)}, "
+            f"residual {in_words(self.residual)}, "
             f"{'DOUBTFUL, ' if self.doubts else ''}on {self.domain!r}>"
         )
 
@@ -108,9 +117,30 @@ class Solution(Combination):
             "doubts": np.array(self.doubts, str),
             "history": np.array(self.history, float),
         }
+        if np.isfinite(self.interior_error):
+            arrays["interior_error"] = self.interior_error
         if isinstance(domain, Polyhedron):
             arrays["vertices"] = domain.vertices
         else:
             arrays["ball"] = np.append(domain.center, domain.radius)
         with replacing(path) as file:
             np.savez(file, **arrays)
+
+
+class Step(Protocol):
+    """A fit on the way to the one that is kept."""
+
+    @property
+    def size(self) -> int: ...
+
+    @property
+    def error(self) -> float: ...
+
+
+def concluded(solution: Solution, steps: Sequence[Step], doubts: list[str]) -> Solution:
+    """The solution with its history and its doubts, each of which is issued as a warning."""
+    solution.history = tuple((step.size, step.error) for step in steps)
+    solution.doubts = tuple(doubts)
+    for doubt in doubts:
+        warn(doubt)
+    return solution

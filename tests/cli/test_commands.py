@@ -35,6 +35,7 @@ def test_fit_prints_its_figures():
         "waves",
         "residual",
         "error",
+        "interior",
         "coefficient",
         "time",
     ]
@@ -120,6 +121,13 @@ def test_bad_input_gets_one_line_and_status_2(command, message):
     result = run(command, 2)
     assert (result.stdout, result.stderr.count("\n")) == ("", 1)
     assert any(part in result.stderr for part in message.split("|"))
+
+
+def test_an_input_is_safe_under_any_name(tmp_path):
+    """A hard link is the same file by another name, as A.csv is a.csv where case is ignored."""
+    (tmp_path / "other.txt").hardlink_to("points.txt")
+    for options in ("--samples points.txt -o other.txt", "--source 3,0,0 -o U.png --plot u.png"):
+        assert "would be overwritten" in run(f"fit --kappa 2 {options}", 2).stderr
 
 
 def test_verify_reports_and_fails(monkeypatch):

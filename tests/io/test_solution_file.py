@@ -18,6 +18,7 @@ def test_version_1_opens_whole():
     assert (solution.kappa, solution.boundary, len(solution.waves)) == (1, "impedance", 60)
     np.testing.assert_allclose(solution.domain.vertices, epw.tetrahedron().vertices)
     assert 0 < solution.residual < solution.error < 1e-2
+    assert solution.interior_error == solution.error
     assert solution.history == ((60, solution.error),)
     assert solution.doubts[0].startswith("tol=1e-12 was not met")
     np.testing.assert_allclose(solution(POINTS), SOURCE(POINTS), rtol=2 * solution.error)
@@ -32,6 +33,19 @@ def test_everything_comes_back(domain, data, tmp_path):
     assert repr(loaded) == repr(solution)
     assert (loaded.history, loaded.errors.tolist()) == (solution.history, solution.errors.tolist())
     np.testing.assert_array_equal(loaded(POINTS), solution(POINTS))
+
+
+def test_a_fit_to_samples_has_the_interior_error_that_its_file_knows(tmp_path):
+    points = epw.Ball().boundary_rule(50).points
+    solution, path = epw.fit_samples(points, SOURCE(points), 1), tmp_path / "u.npz"
+    solution.save(path)
+    assert epw.load(path).interior_error == solution.interior_error != solution.error
+    with np.load(path) as file:
+        arrays = {name: file[name] for name in file if name != "interior_error"}
+    np.savez(path, **arrays)
+    epw.load(path).save(path)
+    assert epw.load(path).interior_error == np.inf
+    assert "interior error unknown" in repr(epw.load(path))
 
 
 def test_a_new_process_gets_the_same_values(tmp_path):

@@ -38,7 +38,8 @@ def test_the_thesis_sources_reach_their_tolerance(domain, position):
 )
 def test_asked_against_achieved(domain, kappa, tol):
     source = epw.PointSource((0, 1.2, 1.6), kappa)
-    assert true_error(epw.fit(source, kappa, domain, tol=tol), source) <= 10 * tol
+    solution = epw.fit(source, kappa, domain, tol=tol)
+    assert true_error(solution, source) <= min(10 * tol, 3 * solution.interior_error)
 
 
 @pytest.mark.parametrize("boundary", ["neumann", "impedance"])
@@ -49,7 +50,7 @@ def test_other_conditions_reach_the_inside(domain, boundary):
         return slope - 2j * SOURCE(points) * (boundary == "impedance")
 
     solution, points = epw.fit(data, 2, domain, boundary=boundary), domain._interior_points(50)
-    assert true_error(solution, SOURCE) < 1e-9
+    assert true_error(solution, SOURCE) < min(1e-9, 3 * solution.interior_error)
     np.testing.assert_allclose(solution.gradient(points), SOURCE.gradient(points), atol=1e-9 * 0.1)
 
 

@@ -24,6 +24,7 @@ def test_resonance_warns_with_the_right_order_of_error(domain, kappa, boundary, 
         solution, inside = fit_and_inside(domain, kappa * (1 + detuning), boundary=boundary)
     assert solution.error < 1e-10 < inside
     assert 1 / 30 < solution.resonance_error / inside < 30
+    assert solution.interior_error == solution.resonance_error
 
 
 @pytest.mark.parametrize("tol", [1e-2, 1e-9])
