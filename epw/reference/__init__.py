@@ -6,12 +6,24 @@ Arguments are taken exactly: integers, floats (at their binary value), NumPy sca
 decimals, mpmath numbers, and strings such as "0.1", "1/3" and "1+2j". Arrays broadcast, and give
 NumPy arrays of objects.
 
-Results are ordinary mpmath numbers with a relative error under 10^(−digits); a complex number is
-measured by its modulus. A result of 0 is exact. If two runs at different working precisions cannot
-be brought to agree within 2^18 bits, ArithmeticError is raised.
+So are mpmath's constants, such as `mpmath.pi`, and SymPy's constant expressions, such as
+`sympy.pi / 3` and `1 + sympy.sqrt(2) * sympy.I`. But mpmath itself rounds `mpmath.pi / 3` and
+`-mpmath.pi` at its global precision, before the call.
 
-mpmath's global precision is neither used nor changed, and any thread may call. That precision does
-govern how a result prints and whatever you compute from it:
+Results are ordinary mpmath numbers with a relative error under 10^(−digits); a complex number is
+measured by its modulus. If two runs at different working precisions cannot be brought to agree
+within 2^18 bits, ArithmeticError is raised.
+
+At rational arguments a result of 0 is exact. At constants no precision proves that, so a result is
+0 if it still shrinks with their rounding when they have 300 digits more than `digits`, and five
+more for each digit of the arguments. Those of an expression count its integers, the scale of each
+of its parts, and how near each comes to an integer. Smallness alone never makes a result 0, so
+j_2000(π) and j_0(π + 10⁻⁴⁰⁰) keep their digits. A real or imaginary part that is lost in the
+rounding of the other is given as 0.
+
+mpmath's global precision is neither used nor changed, though SymPy may raise it while it evaluates
+an argument, and any thread may call. That precision does govern how a result prints and whatever
+you compute from it:
 
 >>> import mpmath
 >>> from epw import reference

@@ -1,4 +1,4 @@
-"""Arguments as exact rationals, in object arrays that are ready to broadcast."""
+"""Arguments as exact rationals or constants, in object arrays that are ready to broadcast."""
 
 import numbers
 import re
@@ -11,6 +11,7 @@ import numpy as np
 
 from epw import _checks
 from epw._checks import Array
+from epw.reference import _constants
 
 Complex = tuple[Fraction, Fraction]
 Vector = tuple[Fraction, ...]
@@ -33,6 +34,10 @@ def _rational(value: Any) -> Fraction:
         raise TypeError
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
+    if name := _constants.mpmath_name(value):
+        return _constants.from_mpmath(name)
+    if _constants.is_expression(value):
+        return _constants.from_sympy(value, _LONGEST.bit_length())
     if hasattr(value, "_mpf_"):
         sign, mantissa, exponent, _ = value._mpf_
         if exponent and not mantissa:
@@ -55,20 +60,26 @@ def number(value: Any, name: str, *, real: bool) -> Complex:
     if isinstance(value, str):
         if match := _COMPLEX.fullmatch(re.sub(r"\s*([+-])\s*", r"\1", value.strip("() "))):
             parts = (match[1] or 0, match[2] + (match[3] or "1"))
+    elif _constants.is_expression(value):
+        parts = _constants.sympy_parts(value)
     elif isinstance(value, complex | np.complexfloating) or hasattr(value, "_mpc_"):
         parts = (value.real, value.imag)
     try:
         x, y = map(_rational, parts)
         if real and y:
             raise TypeError
-        if max(abs(x.numerator), abs(y.numerator), x.denominator, y.denominator) > _LONGEST:
+        ratios = [part for part in (x, y) if not isinstance(part, _constants.Constant)]
+        if any(max(abs(part.numerator), part.denominator) > _LONGEST for part in ratios):
             raise OverflowError
     except TypeError:
         allowed = "real" if real else "real or complex"
         raise TypeError(f"{name} must be {allowed}, got {_checks.shown(value)}") from None
     except OverflowError:
+        kind = "a ratio of integers of"
+        if _constants.is_expression(value):
+            kind = "an expression whose parts are told from 0 and from integers by"
         raise ValueError(
-            f"{name} must be a ratio of integers of at most {MAX_LENGTH} digits, got a longer one"
+            f"{name} must be {kind} at most {MAX_LENGTH} digits, got a longer one"
         ) from None
     except (ValueError, ZeroDivisionError):
         raise ValueError(f"{name} must be finite, got {_checks.shown(value)}") from None

@@ -2,6 +2,7 @@
 
 Every sum that can cancel goes through `guarded` or `hypergeometric`, which measure what it lost.
 So a kernel returns 0 only for an exact zero, and two runs cannot agree by both losing everything.
+A constant such as π is rounded afresh for each run, so their agreement covers its rounding too.
 """
 
 import math
@@ -15,6 +16,7 @@ import numpy as np
 
 from epw import _checks
 from epw._checks import Array
+from epw.reference import _constants, _work
 from epw.reference._arguments import Complex, packed
 
 # An mpf or an mpc, for which mpmath has no static types.
@@ -22,6 +24,8 @@ Number = Any
 
 MAX_BITS = 2**18
 _MARGIN = 32
+# How far beyond the digits asked for a value must keep shrinking to be 0; see `converged`.
+_ZERO_BITS = 1024
 
 
 class Context(mpmath.MPContext):
@@ -45,22 +49,14 @@ class Context(mpmath.MPContext):
             return self.sqrt(self.real(x))
 
     def nudged(self, x: Number) -> Fraction:
-        """A rational within rounding of x, and a different one at every precision.
-
-        Plain rounding could take x to the same simple number in two runs, and hide its effect.
-        """
-        sign, mantissa, exponent, length = (+x)._mpf_
-        spare = self.prec + 1 - length
-        odd = (int(mantissa) << spare) + bool(mantissa)
-        return (-1) ** sign * odd * Fraction(2) ** (exponent - spare)
+        """A rational within rounding of x, and a different one at every precision."""
+        return _constants.nudged(x._mpf_, self.prec)
 
     def i_power(self, n: int) -> Number:
         return self.mpc((1, 1j, -1, -1j)[n % 4])
 
 
 _local = threading.local()
-# All contexts share mpmath's caches of constants and Bernoulli numbers, which have no lock.
-_lock = threading.RLock()
 
 
 def require_bits(bits: int) -> None:
@@ -159,23 +155,65 @@ def _exported(value: Any) -> Any:
     return mpmath.mp.make_mpf(value._mpf_)
 
 
+def _shrinks(first: Any, second: Any) -> bool:
+    """Whether some entry fell as only the effect of rounding does from one run to the next."""
+    if isinstance(first, list):
+        return any(map(_shrinks, first, second))
+    return abs(second) * 2 ** (_MARGIN // 2) < abs(first)
+
+
+def _cleared(ctx: Context, value: Any, first: Any, second: Any, is_deep: bool) -> Any:
+    """A value with 0 for each entry, or negligible part of one, that shrank between two runs."""
+    if isinstance(value, list):
+        return [_cleared(ctx, *row, is_deep) for row in zip(value, first, second, strict=True)]
+    if _shrinks(first, second):
+        return 0 * value if is_deep else value
+    if not hasattr(value, "_mpc_"):
+        return value
+    noise = ctx.ldexp(abs(value), -ctx.goal)
+    parts = (value.real, first.real, second.real), (value.imag, first.imag, second.imag)
+    return ctx.mpc(*(0 if abs(x) < noise and not _agree(ctx, a, b) else x for x, a, b in parts))
+
+
 def converged(kernel: Callable[..., Any], digits: int, *arguments: Any) -> Any:
-    """kernel(ctx, *arguments), a number or nested lists of them, once two runs agree on it."""
-    with _lock:
+    """kernel(ctx, *arguments), a number or nested lists of them, once two runs agree on it.
+
+    At a constant, runs never agree on a true 0: they shrink with the rounding. A tiny value stops
+    shrinking once the arguments are resolved. So 0 is what still shrinks far beyond their length.
+    """
+    with _constants.lock:
         if not hasattr(_local, "context"):
             _local.context = Context()
         ctx = _local.context
         ctx.goal, ctx.guards = math.ceil(digits * math.log2(10)) + 8, {}
-        ctx.prec = ctx.goal + _MARGIN
-        previous, step = kernel(ctx, *arguments), _MARGIN
+        is_rounded, length = _constants.holds_constant(arguments), _work.length(arguments)
+        depth = ctx.goal + _ZERO_BITS + 4 * length
+
+        def run(bits: int) -> Any:
+            require_bits(bits)
+            ctx.prec = bits
+            return kernel(ctx, *_constants.refined(arguments, bits + length))
+
+        current, step = run(ctx.goal + _MARGIN), _MARGIN
         while True:
-            require_bits(ctx.prec + step)
-            ctx.prec += step
-            current = kernel(ctx, *arguments)
-            if _agree(ctx, previous, current):
+            is_deep = ctx.prec >= depth
+            runs = current, run(ctx.prec + step)
+            previous, current = runs
+            pair = [_cleared(ctx, x, *runs, is_deep) for x in runs] if is_rounded else runs
+            if _agree(ctx, *pair):
                 ctx.prec = ctx.goal + _MARGIN
-                return _exported(current)
-            previous, step = current, 2 * step
+                return _exported(pair[1])
+            step *= 2
+            if is_rounded and ctx.prec < depth <= MAX_BITS and _shrinks(previous, current):
+                current, step = run(depth), _MARGIN
+
+
+def broadcast(function: Callable[..., Any], /, **arguments: Array) -> Any:
+    """Apply a function to checked arguments, which it receives in the order given."""
+    shape = _checks.common_shape(**{name: a.shape for name, a in arguments.items()})
+    columns = [np.broadcast_to(a, shape).ravel().tolist() for a in arguments.values()]
+    values = [function(*row) for row in zip(*columns, strict=True)]
+    return packed(values, shape) if shape else values[0]
 
 
 def evaluate(
@@ -185,9 +223,6 @@ def evaluate(
     /,
     **arguments: Array,
 ) -> Any:
-    """Broadcast a kernel over checked arguments, which it receives in the order given."""
+    """Broadcast a kernel over checked arguments, with each value converged."""
     digits = _checks.digits(digits)
-    shape = _checks.common_shape(**{name: a.shape for name, a in arguments.items()})
-    columns = [np.broadcast_to(a, shape).ravel().tolist() for a in arguments.values()]
-    values = [finish(converged(kernel, digits, *row)) for row in zip(*columns, strict=True)]
-    return packed(values, shape) if shape else values[0]
+    return broadcast(lambda *row: finish(converged(kernel, digits, *row)), **arguments)

@@ -8,7 +8,7 @@ import mpmath
 from epw import _checks
 from epw.reference import _arguments, _sums
 from epw.reference._arguments import Vector
-from epw.reference._precision import Context, Number, evaluate
+from epw.reference._precision import Context, Number, broadcast, converged, evaluate
 
 MAX_MATRIX_DEGREE = 200
 
@@ -63,6 +63,10 @@ def spherical_harmonic(ell: Any, m: Any, d: Any, *, digits: int = 50) -> Any:
     return evaluate(_sums.harmonic, digits, ell=ell, m=m, d=_arguments.directions(d, "d"))
 
 
+def _entry(ctx: Context, ell: int, m: int, n: int, theta: Fraction) -> Number:
+    return _sums.wigner(ctx, ell, m, n, *_sums.half_angle(ctx, theta))
+
+
 def wigner_d_entry(ell: Any, m: Any, m_prime: Any, theta: Any, *, digits: int = 50) -> Any:
     """d_ℓ^{m,m′}(θ) of Definition 4.8, for |m|, |m′| ≤ ℓ and any real θ:
 
@@ -74,25 +78,30 @@ def wigner_d_entry(ell: Any, m: Any, m_prime: Any, theta: Any, *, digits: int = 
     >>> mpmath.nstr(wigner_d_entry(100, 30, -20, 1), 17)
     '0.013794612295898971'
     """
-
-    def kernel(ctx: Context, ell: int, m: int, n: int, theta: Fraction) -> Number:
-        return _sums.wigner(ctx, ell, m, n, *_sums.half_angle(ctx, theta))
-
     ell, m = _checks.modes(ell, m)
     n = _checks.integers(m_prime, "m_prime", -_checks.MAX_DEGREE, _checks.MAX_DEGREE)
     _checks.common_shape(ell=ell.shape, m_prime=n.shape)
     _checks.require(abs(n) <= ell, "m_prime", n + 0 * ell, "an order with |m_prime| ≤ ℓ")
-    return evaluate(kernel, digits, ell=ell, m=m, m_prime=n, theta=_arguments.reals(theta, "theta"))
+    return evaluate(_entry, digits, ell=ell, m=m, m_prime=n, theta=_arguments.reals(theta, "theta"))
 
 
-def _small_matrix(ctx: Context, ell: int, theta: Fraction) -> list[list[Number]]:
-    cos, sin = _sums.half_angle(ctx, theta)
+def _wedge(ell: int, theta: Fraction, digits: int) -> dict[tuple[int, int], Number]:
+    """d_ℓ^{m,n} for |n| ≤ m, one by one, so that an entry near 0 does not slow the others."""
+    return {
+        (m, n): converged(_entry, digits, ell, m, n, theta)
+        for m in range(ell + 1)
+        for n in range(-m, m + 1)
+    }
+
+
+def _small_matrix(
+    ctx: Context, ell: int, wedge: dict[tuple[int, int], Number]
+) -> list[list[Number]]:
     d = [[ctx.zero] * (2 * ell + 1) for _ in range(2 * ell + 1)]
-    for m in range(ell + 1):
-        for n in range(-m, m + 1):
-            entry = _sums.wigner(ctx, ell, m, n, cos, sin)
-            d[ell + m][ell + n] = d[ell - n][ell - m] = entry
-            d[ell + n][ell + m] = d[ell - m][ell - n] = (-1) ** (m - n) * entry
+    for (m, n), value in wedge.items():
+        entry = ctx.convert(value)
+        d[ell + m][ell + n] = d[ell - n][ell - m] = entry
+        d[ell + n][ell + m] = d[ell - m][ell - n] = (-1) ** (m - n) * entry
     return d
 
 
@@ -102,8 +111,13 @@ def wigner_d(ell: Any, theta: Any, *, digits: int = 50) -> Any:
     >>> mpmath.nstr(wigner_d(1, 1)[2, 1], 20)  # sin(1)/√2
     '0.59500983952938593127'
     """
+
+    def matrix(ell: int, theta: Fraction) -> Any:
+        return mpmath.matrix(converged(_small_matrix, digits, ell, _wedge(ell, theta, digits)))
+
     ell, theta = _arguments.degrees(ell, "ell", MAX_MATRIX_DEGREE), _arguments.reals(theta, "theta")
-    return evaluate(_small_matrix, digits, mpmath.matrix, ell=ell, theta=theta)
+    digits = _checks.digits(digits)
+    return broadcast(matrix, ell=ell, theta=theta)
 
 
 def wigner_D(ell: Any, angles: Any, *, digits: int = 50) -> Any:
@@ -115,15 +129,21 @@ def wigner_D(ell: Any, angles: Any, *, digits: int = 50) -> Any:
     '(-0.9899924966 + 0.1411200081j)'
     """
 
-    def kernel(ctx: Context, ell: int, angles: Vector) -> list[list[Number]]:
-        d, orders = _small_matrix(ctx, ell, angles[0]), range(-ell, ell + 1)
-        second, third = ([ctx.expj(ctx.real(m * a)) for m in orders] for a in angles[1:])
+    def kernel(ctx: Context, ell: int, wedge: Any, turns: Vector) -> list[list[Number]]:
+        d, orders = _small_matrix(ctx, ell, wedge), range(-ell, ell + 1)
+        second, third = ([ctx.expj(ctx.real(m * a)) for m in orders] for a in turns)
         return [
             [right * entry * left for right, entry in zip(second, row, strict=True)]
             for left, row in zip(third, d, strict=True)
         ]
 
-    ell = _arguments.degrees(ell, "ell", MAX_MATRIX_DEGREE)
-    return evaluate(
-        kernel, digits, mpmath.matrix, ell=ell, angles=_arguments.points(angles, "angles")
+    def matrix(ell: int, angles: Vector) -> Any:
+        wedge = _wedge(ell, angles[0], digits)
+        return mpmath.matrix(converged(kernel, digits, ell, wedge, angles[1:]))
+
+    ell, angles = (
+        _arguments.degrees(ell, "ell", MAX_MATRIX_DEGREE),
+        _arguments.points(angles, "angles"),
     )
+    digits = _checks.digits(digits)
+    return broadcast(matrix, ell=ell, angles=angles)

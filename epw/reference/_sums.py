@@ -1,6 +1,7 @@
 """The special functions from their defining sums, at exact arguments. No recurrences."""
 
 from fractions import Fraction
+from functools import lru_cache
 from math import comb, perm
 
 from epw.reference._arguments import Complex, Vector
@@ -96,8 +97,18 @@ def point_harmonic(ctx: Context, ell: int, m: int, point: Vector) -> Number:
     return harmonic(ctx, ell, m, tuple((x, Fraction(0)) for x in point))
 
 
+@lru_cache(maxsize=64)
+def _cos_sin(ctx: Context, bits: int, angle: Fraction) -> tuple[Number, Number]:
+    return ctx.cos_sin(ctx.real(angle))
+
+
+def cos_sin(ctx: Context, angle: Fraction) -> tuple[Number, Number]:
+    """Remembered, because every entry of a matrix asks for the same."""
+    return _cos_sin(ctx, ctx.prec, angle)
+
+
 def half_angle(ctx: Context, theta: Fraction) -> tuple[Number, Number]:
-    return ctx.cos_sin(ctx.real(theta / 2))
+    return cos_sin(ctx, theta / 2)
 
 
 def wigner(ctx: Context, ell: int, m: int, n: int, cos: Number, sin: Number) -> Number:

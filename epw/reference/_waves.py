@@ -26,7 +26,7 @@ def rotation(ctx: Context, node: Vector) -> list[list[Number]]:
     angles = node[:3] if node[0] else (node[0], node[1] + node[2], Fraction(0))
 
     def entry(i: int, j: int) -> tuple[Number, Number]:
-        (c1, s1), (c2, s2), (c3, s3) = (ctx.cos_sin(ctx.real(angle)) for angle in angles)
+        (c1, s1), (c2, s2), (c3, s3) = (_sums.cos_sin(ctx, angle) for angle in angles)
         row = [(c2, -s2, 0), (s2, c2, 0), (0, 0, 1)][i]
         column = [(c1 * c3, s3, -s1 * c3), (-c1 * s3, c3, s1 * s3), (s1, 0, c1)][j]
         return summed(ctx, (a * b for a, b in zip(row, column, strict=True)))

@@ -1,17 +1,18 @@
 """Exact SymPy expressions at a given degree ℓ ≤ 100.
 
 Degrees and orders are integers. Every other argument is a SymPy expression, or a number of any kind
-that `epw.reference` accepts; a float stands for its exact binary value.
+that `epw.reference` accepts; a float stands for its exact binary value, and `mpmath.pi` for π.
 """
 
 from collections.abc import Callable
+from functools import cache
 from math import comb, factorial
 from typing import Any
 
 import sympy
 
 from epw import _checks
-from epw.reference import _arguments
+from epw.reference import _arguments, _constants
 
 __all__ = [
     "alpha",
@@ -26,6 +27,30 @@ __all__ = [
 
 _MAX_DEGREE = 100
 _X = sympy.Dummy("x")
+_CONSTANTS = {
+    "pi": sympy.pi,
+    "e": sympy.E,
+    "phi": sympy.GoldenRatio,
+    "degree": sympy.pi / 180,
+    "euler": sympy.EulerGamma,
+    "catalan": sympy.Catalan,
+    "apery": sympy.zeta(3),
+    "ln2": sympy.log(2),
+    "ln10": sympy.log(10),
+}
+
+
+@cache
+def _constant(name: str) -> sympy.Expr:
+    """mpmath's constant of this name, as a new number symbol if SymPy has none for it."""
+    if name in _CONSTANTS:
+        return _CONSTANTS[name]
+    members = {
+        "is_positive": True,
+        "_as_mpf_val": lambda _, bits: _constants.from_mpmath(name).approximate(bits),
+        "_sympystr": lambda *_: name,
+    }
+    return type(name, (sympy.NumberSymbol,), members)()
 
 
 def _degree(ell: Any) -> int:
@@ -43,6 +68,8 @@ def _expression(value: Any, name: str) -> sympy.Expr:
         infinite = value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo)
         _checks.require(not infinite, name, value, "finite")
         return value.xreplace({f: sympy.Rational(f) for f in value.atoms(sympy.Float)})
+    if constant := _constants.mpmath_name(value):
+        return _constant(constant)
     real, imag = _arguments.number(value, name, real=False)
     return sympy.Rational(real) + sympy.I * sympy.Rational(imag)
 
