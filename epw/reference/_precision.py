@@ -34,6 +34,17 @@ class Context(mpmath.MPContext):
     goal: int  # the bits that the caller asked for
     guards: dict[str, int]  # what each guarded sum needed last, to spare the next run the search
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._exp, self.exp = self.exp, self._quick_exp  # type: ignore[has-type]
+
+    def _quick_exp(self, x: Number) -> Number:
+        """mpmath raises e to a whole power by squaring, which takes hours for a huge one."""
+        if self.mag(x) < 64:
+            return self._exp(x)
+        third = self.one / 3
+        return self._exp(self.fadd(x, third, exact=True)) / self._exp(third)
+
     def real(self, x: Fraction | int) -> Number:
         """x with so many extra bits that exp, sin and cos of it keep the working precision."""
         with self.extraprec(x.numerator.bit_length()):
@@ -51,6 +62,11 @@ class Context(mpmath.MPContext):
     def nudged(self, x: Number) -> Fraction:
         """A rational within rounding of x, and a different one at every precision."""
         return _constants.nudged(x._mpf_, self.prec)
+
+    def shortened(self, x: Fraction) -> Fraction:
+        """x, with no more bits than matter to a well-conditioned function of it."""
+        with self.extraprec(_MARGIN):
+            return self.nudged(self.real(x)) if _work.length(x) > self.prec else x
 
     def i_power(self, n: int) -> Number:
         return self.mpc((1, 1j, -1, -1j)[n % 4])
@@ -105,32 +121,41 @@ def hypergeometric(
     """
     real, imag = x if isinstance(x, tuple) else (x, 0)
     scale = math.lcm(real.denominator, imag.denominator)
-    a, b = int(real * scale), int(imag * scale)
+    exact = int(real * scale), int(imag * scale)
     bits = ctx.prec + 64
     while True:
+        # Division is slow, so a long x is rounded to a binary fraction as fine as the terms.
+        (a, b), shift = exact, (scale & -scale).bit_length() - 1
+        odd = scale >> shift
+        if odd.bit_length() > bits // 4 or shift > bits:
+            shift = bits + 8 + max(0, scale.bit_length() - max(a.bit_length(), b.bit_length()))
+            a, b, odd = (a << shift) // scale, (b << shift) // scale, 1
         re = total_re = 1 << bits
         im = total_im = k = 0
         top = size = bits
         while k != steps and size > 2:
             p, q = ratio(k)
-            q *= scale
-            if b:
-                re, im = (re * a - im * b) * p // q, (re * b + im * a) * p // q
+            q *= odd
+            if exact[1]:
+                re, im = (
+                    ((re * a - im * b) * p >> shift) // q,
+                    ((re * b + im * a) * p >> shift) // q,
+                )
                 total_im += im
             else:
-                re = re * (a * p) // q
+                re = (re * (a * p) >> shift) // q
             total_re += re
             size = max(re.bit_length(), im.bit_length())
             top = max(top, size)
             k += 1
-        noise = top - bits + 2 * (steps or k).bit_length() + 4
+        noise = top - bits + 2 * (steps or k).bit_length() + 5
         good = max(total_re.bit_length(), total_im.bit_length()) - noise
         if good >= ctx.prec:
             total = ctx.ldexp(ctx.mpf(total_re), -bits)
-            return ctx.mpc(total, ctx.ldexp(ctx.mpf(total_im), -bits)) if b else total
+            return ctx.mpc(total, ctx.ldexp(ctx.mpf(total_im), -bits)) if exact[1] else total
         if good <= 0 and steps is not None:
             # A finite sum is a fraction, so it is 0 if it is smaller than 1/denominator.
-            denominator = sum((ratio(k)[1] * scale).bit_length() for k in range(steps))
+            denominator = sum(ratio(k)[1].bit_length() + scale.bit_length() for k in range(steps))
             if bits > noise + denominator + 2:
                 return ctx.zero
         bits = bits + ctx.prec - good + 8 if good > 0 else max(2 * bits, noise + ctx.prec + 64)
