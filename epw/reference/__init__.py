@@ -19,7 +19,8 @@ At rational arguments a result of 0 is exact. At constants no precision proves t
 more for each digit of the arguments. Those of an expression count its integers, the scale of each
 of its parts, and how near each comes to an integer. Smallness alone never makes a result 0, so
 j_2000(π) and j_0(π + 10⁻⁴⁰⁰) keep their digits. A real or imaginary part that is lost in the
-rounding of the other is given as 0.
+rounding of the other is given as 0. A zero of an order above about 100, or at an expression of
+many thousands of digits, can need more than the 2^18 bits.
 
 mpmath's global precision is neither used nor changed, though SymPy may raise it while it evaluates
 an argument, and any thread may call. That precision does govern how a result prints and whatever

@@ -1,18 +1,20 @@
 """Herglotz densities, their norms α_ℓ, the factors τ_ℓ and the reproducing kernel."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from epw import _checks
-from epw.reference import _arguments, _integrals, _orders, _sums
+from epw.reference import _arguments, _integrals, _orders, _sums, _work
 from epw.reference._arguments import Vector
 from epw.reference._precision import Context, Number, evaluate, guarded, logarithm
 from epw.reference._waves import height
 
 MAX_SUMMED_DEGREE = 2_000
 MAX_KERNEL_DEGREE = 300
+_ROUGH_BITS = 20
 
 
 def _approximate_alpha(ctx: Context, ell: int, kappa: Fraction, s: Fraction) -> Number:
@@ -23,6 +25,36 @@ def _approximate_alpha(ctx: Context, ell: int, kappa: Fraction, s: Fraction) -> 
 def _tau(ctx: Context, ell: int, kappa: Fraction, s: Fraction) -> Number:
     norms = _integrals.alpha(ctx, ell, kappa, s) * _sums.beta(ctx, ell, kappa)
     return 4 * ctx.pi * ctx.i_power(ell) / norms
+
+
+@lru_cache(maxsize=8192)
+def _modulus(ctx: Context, bits: int, ell: int, kappa: Fraction, s: Fraction) -> Number:
+    """|τ_ℓ|, to within a few units of so many bits."""
+    with ctx.workprec(bits):
+        alpha = _integrals.alpha(ctx, ell, kappa, s)
+    with ctx.workprec(bits + 32):
+        return 4 * ctx.pi / (alpha * _sums.beta(ctx, ell, kappa))
+
+
+def _bounds(ctx: Context, kappa: Fraction, top: int, s: Fraction) -> list[Number]:
+    """Rough values rule out most degrees, and only the rest are made finer."""
+    # For κ ≫ ℓ² the degrees differ only by about ℓ²/κ, so fewer bits would rule out none.
+    bits = min(_ROUGH_BITS + int(kappa / (top + 1) ** 2).bit_length(), ctx.prec)
+    degrees = list(range(top + 1))
+    while True:
+        with ctx.workprec(bits):
+            # β_ℓ turns with κ as a phase does, so κ is needed absolutely.
+            near = int(kappa) + ctx.shortened(kappa % 1), ctx.shortened(s + 1) - 1
+            work = _integrals.alpha_work(ctx, degrees, *near)
+            work += _work.quotients(50 * len(degrees), int(kappa).bit_length() + bits)
+        _work.require(work, "max_degree, digits or kappa")
+        moduli = {ell: _modulus(ctx, bits, ell, *near) for ell in degrees}
+        least, greatest = min(moduli.values()), max(moduli.values())
+        if bits == ctx.prec:
+            return [least, greatest]
+        margin = 1 + ctx.ldexp(1, 8 - bits)  # many times the error of two values
+        degrees = [ell for ell, x in moduli.items() if not least * margin < x < greatest / margin]
+        bits = min(3 * bits, ctx.prec)
 
 
 def alpha(
@@ -87,13 +119,8 @@ def tau_bounds(
     >>> [round(float(bound), 6) for bound in tau_bounds(6, 6)]
     [4.936846, 51.929901]
     """
-
-    def kernel(ctx: Context, kappa: Fraction, max_degree: int, s: Fraction) -> list[Number]:
-        moduli = [abs(_tau(ctx, ell, kappa, s)) for ell in range(max_degree + 1)]
-        return [min(moduli), max(moduli)]
-
     bounds = evaluate(
-        kernel,
+        _bounds,
         digits,
         tuple,
         kappa=_arguments.kappas(kappa),
@@ -166,6 +193,10 @@ def reproducing_kernel(
         ctx: Context, y: Vector, other: Vector, kappa: Fraction, max_degree: int, s: Fraction
     ) -> Number:
         def total() -> tuple[Number, Number]:
+            work = _integrals.alpha_work(ctx, range(max_degree + 1), kappa, s)
+            for v in y, other:
+                work += _orders.densities_work(ctx, max_degree + 1, v[:3], height(v[3], kappa))
+            _work.require(work, "max_degree, digits or the length of the numbers in the nodes")
             value = size = ctx.zero
             for ell in range(max_degree + 1):
                 a, b = (_orders.densities(ctx, ell, v, height(v[3], kappa)) for v in (y, other))

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from epw import _checks
-from epw.reference import _arguments, _orders, _sums
+from epw.reference import _arguments, _orders, _sums, _work
 from epw.reference._arguments import Complex, Vector
 from epw.reference._precision import (
     Context,
@@ -23,6 +23,7 @@ MAX_LEGENDRE_TERMS = 2_000
 MAX_JACOBI_ANGER_TERMS = 1_500
 MAX_MODAL_TERMS = 400
 MAX_ADDITION_DEGREE = 1_000
+_WAVE_ARGUMENTS = "digits, or the size or length of kappa, points and zeta in nodes"
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,13 @@ class Identity:
 
 def _identity(values: list[Any]) -> Identity:
     return Identity(*values)
+
+
+def _legendre_work(ctx: Context, count: int, argument: Any) -> float:
+    """The work of so many functions of `_sums`, of degrees up to about as many."""
+    length, bits = _work.length(argument), ctx.prec + count
+    work = _work.products(count**2 / 2, bits, min(2 * length + 30, bits))
+    return work + _work.products(100 * count, ctx.prec) + _work.quotients(10 * count, length)
 
 
 def _series(
@@ -95,6 +103,10 @@ def legendre_expansion(r: Any, w: Any, *, digits: int = 50) -> Any:
 
     def kernel(ctx: Context, r: Fraction, w: Complex) -> list[Any]:
         def terms(count: int) -> list[Number]:
+            work = _legendre_work(ctx, count, r) + (4 if w[1] else 1) * _legendre_work(
+                ctx, count, w
+            )
+            _work.require(work, "digits, or the size or length of r and w")
             return [
                 ctx.i_power(ell)
                 * (2 * ell + 1)
@@ -133,6 +145,8 @@ def _rotated_terms(ctx: Context, y: Vector, x: Vector, kappa: Fraction, count: i
     # Y_ℓ^m(θ, φ) = γ_ℓ^0 (−1)^m d_ℓ^{m,0}(θ) e^(imφ), and (−1)^m turns i^(−m) into i^m.
     product = _orders.Product(ctx, ctx.tan(theta / 2), ctx.expj(phi), height(y[3], kappa))
     square = kappa**2 * square_norm(x)
+    work = count * product.work(count / 2) + _legendre_work(ctx, count, (square, product.z))
+    _work.require(work, _WAVE_ARGUMENTS)
     return [
         (4 * ctx.pi * ctx.i_power(ell) * _sums.bessel(ctx, ell, square))
         * (_sums.gamma(ctx, ell, 0) * product(ell, 0)[0])
@@ -153,6 +167,9 @@ def jacobi_anger(nodes: Any, points: Any, kappa: Any, *, digits: int = 50) -> An
 
 
 def _modal_terms(ctx: Context, y: Vector, x: Vector, kappa: Fraction, count: int) -> list[Number]:
+    work = _orders.densities_work(ctx, count, y[:3], height(y[3], kappa))
+    work += sum(_legendre_work(ctx, ell, x) / 2 for ell in range(count))
+    _work.require(work + 4 * _legendre_work(ctx, count, kappa), _WAVE_ARGUMENTS)
     terms = []
     for ell in range(count):
         beta = _sums.beta(ctx, ell, kappa)
@@ -196,6 +213,8 @@ def addition_theorem(ell: Any, z: Any, points: Any, *, digits: int = 50) -> Any:
         right = (2 * ell + 1) / (4 * ctx.pi) * _sums.rodrigues(ctx, ell, 0, w, square)
 
         def total() -> tuple[Number, Number]:
+            work = _legendre_work(ctx, 2 * ell, z) + _legendre_work(ctx, 2 * ell, x)
+            _work.require(work, "ell, digits or the length of z and points")
             terms = (
                 (_sums.gamma(ctx, ell, m) * ctx.i_power(-m))
                 * _sums.legendre(ctx, ell, m, (z, Fraction(0)))

@@ -13,7 +13,7 @@ from math import comb
 
 import numpy as np
 
-from epw.reference import _sums
+from epw.reference import _sums, _work
 from epw.reference._arguments import Complex, Vector
 from epw.reference._precision import Context, Number, guarded
 
@@ -57,14 +57,32 @@ def legendre_row(ctx: Context, ell: int, z: Fraction, slope: Fraction | None = N
 
 
 def square_length(ctx: Context, ell: int, z: Fraction) -> Number:
-    """|P_ℓ|² = Σ_n (γ_ℓ^n P_ℓ^n(z))², by Horner's rule in the ratios of the γ²."""
-    row = legendre_row(ctx, ell, z)
-    total, last = 0, row[0][1]
-    for n, (mantissa, exponent) in zip(range(ell, -1, -1), row, strict=True):
-        total = (total >> 2 * (exponent - last)) * (ell - n) // (ell + n + 1)
-        total += mantissa * mantissa * (2 if n else 1)
-        last = exponent
-    return ctx.ldexp(total, 2 * last) * (2 * ell + 1) / (4 * ctx.pi * ctx.factorial(ell) ** 2)
+    """|P_ℓ|² = Σ_n (γ_ℓ^n P_ℓ^n(z))²."""
+    return square_length_at(ctx, ell, ctx.real(z))
+
+
+def square_length_at(ctx: Context, ell: int, z: Number) -> Number:
+    """The same for a rounded z, by Horner's rule in the ratios of the γ².
+
+    With w = 1 − 1/z², the recurrence of `legendre_row` for y_n = q_n w^((ℓ−n)/2) has no roots and
+    no large factors. It starts from y_ℓ = (z/2)^ℓ (2ℓ)!/ℓ!, and every step adds positive numbers.
+    """
+    bits = ctx.prec + 2 * ell.bit_length()
+    with ctx.workprec(bits):
+        w, power = int(ctx.ldexp(1 - 1 / (z * z), bits)), (z / 2) ** (2 * ell)
+    least = y = 1 << bits
+    above, total, exponent = 0, 0, -bits
+    for n in range(ell, 0, -1):
+        total = ((total + y * y) * w >> bits) * (ell - n + 1) // (ell + n)
+        above, y = y, (2 * n * y + (ell - n) * (above * w >> bits)) // (ell + n)
+        if y < least:
+            above, y, total, exponent = above << 30, y << 30, total << 60, exponent - 30
+    first = (ctx.factorial(2 * ell) / ctx.factorial(ell) ** 2) ** 2 * power
+    return ctx.ldexp(2 * total + y * y, 2 * exponent) * first * (2 * ell + 1) / (4 * ctx.pi)
+
+
+def square_length_work(ctx: Context, ell: int) -> float:
+    return _work.products(3 * ell + 300, 1.2 * ctx.prec)
 
 
 def _descent(ctx: Context, ell: int, m: int, tangent: Fraction, last: int, scale: Number) -> Row:
@@ -92,6 +110,13 @@ def _norm(ctx: Context, ell: int) -> Number:
     return ctx.sqrt((2 * ell + 1) / (4 * ctx.pi * ctx.factorial(2 * ell)))
 
 
+def _recurrence_work(ctx: Context, steps: float, ratio: Number, bits: int) -> float:
+    """The work of steps of `_recur`, for a tangent or a slope that was rounded to so many bits."""
+    scale = abs(ctx.mag(ratio)) if ratio else 0
+    division = _work.quotients(steps, ctx.prec + scale, 2 * bits + scale / 2)
+    return division + _work.products(5 * steps, ctx.prec, 2 * bits + scale)
+
+
 class Product:
     """Σ_n d_ℓ^{n,m}(θ) e^(inφ) i^n γ_ℓ^n P_ℓ^n(z), from tan(θ/2), e^(iφ) and z.
 
@@ -102,6 +127,17 @@ class Product:
     def __init__(self, ctx: Context, tangent: Number, phase: Number, z: Fraction) -> None:
         self.ctx, self.z, self.slope, self.tangent = ctx, z, _slope(ctx, z), ctx.nudged(tangent)
         self.turn: Complex = (ctx.nudged(-phase.imag), ctx.nudged(phase.real))
+        self.bits = ctx.prec
+
+    def work(self, ell: float) -> float:
+        """The work of one sum of degree ℓ, at the present precision."""
+        ctx = self.ctx
+        work = _work.products(2 * ell + 100, ctx.prec) + _work.products(
+            8 * ell, ctx.prec, self.bits
+        )
+        for steps, ratio in (2 * ell, self.tangent), (ell / 2, self.slope):
+            work += _recurrence_work(ctx, steps, ctx.real(ratio), self.bits)
+        return work
 
     def __call__(self, ell: int, m: int) -> tuple[Number, Number]:
         """The sum and the size of its terms."""
@@ -128,7 +164,12 @@ def density(ctx: Context, ell: int, m: int, angles: Vector, z: Fraction) -> Numb
     """ã_ℓ^m = Σ_n D_ℓ^{n,m} γ_ℓ^n i^n P_ℓ^n(z), to full relative precision."""
     cos, sin = _sums.half_angle(ctx, angles[0])
     product = Product(ctx, sin / cos, ctx.expj(ctx.real(angles[2])), z)
-    return ctx.expj(ctx.real(m * angles[1])) * guarded(ctx, lambda: product(ell, m))
+
+    def total() -> tuple[Number, Number]:
+        _work.require(product.work(ell), "ell, digits or the length of the numbers in nodes")
+        return product(ell, m)
+
+    return ctx.expj(ctx.real(m * angles[1])) * guarded(ctx, total)
 
 
 def _matrix(ctx: Context, ell: int, theta: Fraction, bits: int) -> np.ndarray:
@@ -147,6 +188,18 @@ def _matrix(ctx: Context, ell: int, theta: Fraction, bits: int) -> np.ndarray:
         e[ell + n, ell + m] = e[ell - m, ell - n] = entries
         e[ell + m, ell + n] = e[ell - n, ell - m] = np.where((n - m) % 2, -entries, entries)
     return e
+
+
+def densities_work(ctx: Context, count: int, angles: Vector, z: Fraction) -> float:
+    """The work of `densities` for each degree under `count`."""
+    cos, sin = _sums.half_angle(ctx, angles[0])
+    work = _work.quotients(4 * count, _work.length((z, angles)))
+    for ell in range(count):
+        work += _recurrence_work(ctx, ell**2, sin / cos, ctx.prec) + _work.products(
+            300 * ell, ctx.prec
+        )
+        work += _work.products(8 * ell**2, ctx.prec + ell)
+    return work
 
 
 def densities(ctx: Context, ell: int, angles: Vector, z: Fraction) -> list[Number]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from epw.reference import _arguments, _integrals, _orders
+from epw.reference import _arguments, _integrals, _orders, _work
 from epw.reference._herglotz import MAX_SUMMED_DEGREE
 from epw.reference._precision import Context, Number, evaluate, guarded
 from epw.reference._waves import height
@@ -32,17 +32,26 @@ def _evaluate(
     )
 
 
+def _require(ctx: Context, top: int, work: float = 0) -> None:
+    """Refuse a sum over the degrees that is too long, given the work of its α_ℓ."""
+    work += sum(_orders.square_length_work(ctx, ell) for ell in range(top + 1))
+    _work.require(work, "max_degree or digits")
+
+
 def _alphas(ctx: Context, kappa: Fraction, top: int, s: Fraction) -> list[Number]:
+    _require(ctx, top, _integrals.alpha_work(ctx, range(top + 1), kappa, s))
     return [_integrals.alpha(ctx, ell, kappa, s) for ell in range(top + 1)]
 
 
 def _approximate_alphas(ctx: Context, kappa: Fraction, top: int, s: Fraction) -> list[Number]:
+    _require(ctx, top)
     uppers = _integrals.upper_gammas(ctx, top, 2 * kappa)
     return [_integrals.approximate_alpha(ctx, ell, kappa, g) for ell, g in enumerate(uppers)]
 
 
 def _diagonal(ctx: Context, z: Fraction, alphas: list[Number]) -> Number:
-    return ctx.fsum(a**2 * _orders.square_length(ctx, ell, z) for ell, a in enumerate(alphas))
+    at = ctx.real(z)
+    return ctx.fsum(a**2 * _orders.square_length_at(ctx, ell, at) for ell, a in enumerate(alphas))
 
 
 def _density(ctx: Context, zeta: Fraction, kappa: Fraction, top: int, s: Fraction) -> Number:

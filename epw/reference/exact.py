@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 
 from epw import _checks
-from epw.reference import _arguments, _constants
+from epw.reference import _arguments, _constants, _work
 
 __all__ = [
     "alpha",
@@ -90,6 +90,21 @@ def _kappa(value: Any) -> sympy.Expr:
     return _real(value, "kappa", "a positive finite real number", lambda k: k.is_nonpositive)
 
 
+def _length(*values: sympy.Expr) -> int:
+    """The bits of the fractions within expressions."""
+    fractions = (q for value in values for q in value.atoms(sympy.Rational))
+    return sum(max(q.p.bit_length(), q.q.bit_length()) for q in fractions)
+
+
+def _require(names: str, degree: int, length: int, root: int = 0) -> None:
+    """Refuse a polynomial in fractions of this length, and the root of one, if they take too long.
+
+    SymPy reduces each partial sum, and tests what stands under a root for being prime.
+    """
+    work = _work.quotients(degree, degree * length) + _work.quotients(1.5 * root, root)
+    _work.require(work, f"ell or the size and length of the numbers in {names}")
+
+
 def _rodrigues(ell: int, m: int) -> sympy.Poly:
     """The derivative of order ℓ + m of (x² − 1)^ℓ / (2^ℓ ℓ!)."""
     power = sympy.Poly(_X**2 - 1, _X) ** ell
@@ -123,6 +138,7 @@ def spherical_bessel(ell: Any, x: Any) -> sympy.Expr:
     ell, x = _degree(ell), _real(x, "x")
     if x.is_zero:
         return sympy.Integer(ell == 0)
+    _require("x", ell, _length(x))
     return _bessel(ell, x)
 
 
@@ -134,8 +150,9 @@ def ferrers(ell: Any, m: Any, x: Any) -> sympy.Expr:
     """
     ell, m = _mode(ell, m)
     x = _real(x, "x", "from -1 to 1", lambda x: (abs(x) - 1).is_positive)
+    _require("x", ell - abs(m), _length(x), _length(x) * 2 * (m != 0 and x.is_Rational))
     factor = _ratio(ell, m) if m < 0 else (-1) ** m
-    return factor * _derivative(ell, m, x) * sympy.sqrt(1 - x**2) ** abs(m)
+    return factor * _derivative(ell, m, x) * (sympy.sqrt(1 - x**2) ** abs(m) if m else 1)
 
 
 def legendre(ell: Any, m: Any, w: Any) -> sympy.Expr:
@@ -147,7 +164,9 @@ def legendre(ell: Any, m: Any, w: Any) -> sympy.Expr:
     3*sqrt(3)*I/4
     """
     (ell, m), w = _mode(ell, m), _expression(w, "w")
-    root = sympy.sqrt(w - 1) * sympy.sqrt(w + 1)
+    length = _length(w) * (w.is_number and all(part.is_Rational for part in w.as_real_imag()))
+    _require("w", (ell - abs(m)) * w.is_Rational, length, 3 * length * (m != 0))
+    root = sympy.sqrt(w - 1) * sympy.sqrt(w + 1) if m else 1
     return (_ratio(ell, m) if m < 0 else 1) * _derivative(ell, m, w) * root ** abs(m)
 
 
@@ -165,6 +184,8 @@ def spherical_harmonic(ell: Any, m: Any, d: Any) -> sympy.Expr:
     v = sympy.Matrix([_expression(entry, "d") for entry in given])
     if not v.free_symbols:
         _checks.directions([complex(entry) for entry in v], "d")
+        if all(entry.is_Rational for entry in v):
+            _require("d", ell, 2 * _length(*v), 2 * _length(v.dot(v)))
         v = v / v.norm() if all(entry.is_real for entry in v) else v
     sine = -(v[0] + sympy.I * v[1]) if m >= 0 else v[0] - sympy.I * v[1]
     gamma = sympy.sqrt((2 * ell + 1) * _ratio(ell, m) / (4 * sympy.pi))
@@ -204,6 +225,7 @@ def beta(ell: Any, kappa: Any) -> sympy.Expr:
     pi
     """
     ell, k = _degree(ell), _kappa(kappa)
+    _require("kappa", ell + 1, 2 * _length(k))
     below = _bessel(ell - 1, k) if ell else sympy.cos(k) / k
     at, above = _bessel(ell, k), _bessel(ell + 1, k)
     return 1 / sympy.sqrt((1 + ell / k**2) * at**2 - (below + at / k) * above)
@@ -221,6 +243,10 @@ def alpha(ell: Any, kappa: Any, *, weight_exponent: Any = 0.5) -> sympy.Expr:
     s = _real(
         weight_exponent, "weight_exponent", "greater than -1", lambda s: (s + 1).is_nonpositive
     )
+    length = _length(k, s) * (k.is_Rational and s.is_Rational)
+    # Γ(s + 1) is multiplied out for such an s, and SymPy takes only small primes out of a root.
+    gamma = 15 * int(s) if s.is_Rational and s.q <= 2 and s > 2**15 else 0
+    _require("kappa and weight_exponent", 2 * ell, length, 2 * ell * length + gamma)
     squares: Any = sum(
         _rodrigues(ell, m) ** 2 * sympy.Poly(_X**2 - 1) ** m * (_ratio(ell, m) * (2 if m else 1))
         for m in range(ell + 1)

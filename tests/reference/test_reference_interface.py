@@ -103,7 +103,6 @@ def test_broadcasting():
         (lambda: ref.addition_theorem(1, 0.5, (1, 0, 0)), ValueError, "z must be at least 1"),
         (lambda: ref.addition_theorem(1, 2, (0, 0, 0)), ValueError, "away from the origin"),
         (lambda: ref.wigner_d(2000, 1), ValueError, "from 0 to 200,"),
-        (lambda: ref.alpha(20000, 1e9), ValueError, "at most 5000"),
         (lambda: ref.zeta_cdf(1, 1, 501), ValueError, "from 0 to 500,"),
         (lambda: ref.legendre_expansion(1e300, 1e300j), ValueError, "at most 2000 terms"),
         (lambda: ref.jacobi_anger(NODE, (1, 0, 0), 1e9), ValueError, "at most 1500 terms"),
