@@ -9,6 +9,8 @@ import pytest
 
 _cache = tempfile.TemporaryDirectory()  # the user's own cache is neither read nor written
 os.environ["EPW_CACHE_DIR"] = _cache.name
+# SymPy would otherwise compute with FLINT where that is installed, and Arb is the third opinion.
+os.environ["SYMPY_GROUND_TYPES"] = "python"
 
 if find_spec("hypothesis"):  # `make test-mesh` runs without the extra `test`
     from hypothesis import HealthCheck, settings
