@@ -44,6 +44,7 @@ def test_sign_of_the_sectoral_function():
     for ell in range(6):
         printed = sp.factorial2(2 * ell - 1) * sp.sin(theta) ** ell
         assert df.ferrers(ell, ell, theta) == (-1) ** ell * printed
+        assert df.vanishes(df.ferrers(ell, ell, theta) - printed) == (ell % 2 == 0)
 
 
 def test_root_by_cases():
@@ -51,12 +52,15 @@ def test_root_by_cases():
 
     It negates the principal root whenever Re w < 0. On the cut the two roots are equal.
     """
-    w = Rational(-3, 5)
-    assert df.branch_root(w) == sqrt(w**2 - 1) == 4 * I / 5
+    outside, on_cut = Rational(-5, 4), Rational(-3, 5)
+    assert df.branch_root(outside) == -sqrt(outside**2 - 1)
+    assert df.branch_root(on_cut) != -sqrt(on_cut**2 - 1)
+    assert df.branch_root(on_cut) == sqrt(on_cut**2 - 1) == 4 * I / 5
 
 
 def test_south_pole():
-    """Remark 4.4: θ = π is the point (0, 0, −1)."""
+    """Remark 4.4: θ = π is the point (0, 0, −1), not (0, 0, 1)."""
+    assert df.real_direction(pi, phi) != sp.Matrix([0, 0, 1])
     assert df.real_direction(pi, phi) == sp.Matrix([0, 0, -1])
 
 
@@ -65,6 +69,8 @@ def test_last_wigner_term():
 
     The further terms have the factorial of a negative number, so they are undefined or zero.
     """
+    ell, m, n = 1, 1, 0
+    assert factorial(ell - m - max(ell - m, ell + n)) == sp.zoo
     for ell, m in df.modes(3):
         for n in df.orders(ell):
             last, printed = sorted((ell - m, ell + n))
@@ -83,6 +89,7 @@ def test_constant_of_the_approximate_distribution():
     printed = (2 * ell + 1) * gamma(ell + df.HALF) ** 2 * gamma(2 * ell + 3 * df.HALF)
     printed /= 4 * pi**2 * kappa ** (2 * ell) * factorial(ell + m) * factorial(ell - m)
     assert df.ratio(needed * gamma(2 * ell + 3 * df.HALF), printed) == 1  # Both omit e^(2κ).
+    assert df.ratio(needed, printed).subs(ell, 0) == 2 / sqrt(pi) != 1
 
 
 def test_source_in_the_caption():
@@ -91,4 +98,5 @@ def test_source_in_the_caption():
     Without it the source would lie inside the ball.
     """
     wavelength = 2 * pi / 5
-    assert 2 * wavelength / 3 < 1
+    printed, mended = 2 * wavelength / 3, 1 + 2 * wavelength / 3
+    assert printed < 1 < mended
