@@ -10,14 +10,15 @@ which both sides obey one recurrence. It needs no branch and no analytic continu
 Write a·b = a₃b₃ + (a₋b₊ + a₊b₋)/2, and expand each product in (a·b) T_ℓ by the rules of
 `harmonics`. What results are products of two harmonics of one order n, and of degrees ℓ ± 1.
 
-For all ℓ: the induction.
-Up to degree 4: the proposition in both its printed forms.
+For all ℓ: the induction, and from it both printed forms.
+Up to degree 4: both forms again, from the thesis's definitions.
 Quoted: nothing beyond `harmonics` and `legendre_recurrences`.
 """
 
 import sympy as sp
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 theta, phi, t = sp.symbols("theta phi t", real=True)
 ell, n = sp.symbols("ell n")
@@ -32,11 +33,13 @@ def collected(first, second, degree=ell, order=n):
     return total
 
 
+@rests_on()
 def test_start():
     """T_0 = 1/4π."""
     assert df.polynomial_harmonic(0, 0, (0, 0, 1)) ** 2 == 1 / (4 * sp.pi)
 
 
+@rests_on("harmonics.coupling_coefficients")
 def test_mixed_degrees_cancel():
     """Products of degree ℓ − 1 with degree ℓ + 1 cancel. They occur for |n| ≤ ℓ − 1."""
     p, q = sp.symbols("p q", positive=True)  # ℓ − n and ℓ + n
@@ -44,12 +47,14 @@ def test_mixed_degrees_cancel():
     assert df.vanishes(df.factor_roots(mixed))
 
 
+@rests_on("mixed_degrees_cancel")
 def test_equal_degrees_do_not_depend_on_the_order():
     """So (a·b) T_ℓ = ℓ/(2ℓ − 1) T_{ℓ−1} + (ℓ + 1)/(2ℓ + 3) T_{ℓ+1}."""
     assert sp.cancel(collected(0, 0) - ell / (2 * ell - 1)) == 0
     assert sp.cancel(collected(1, 1) - (ell + 1) / (2 * ell + 3)) == 0
 
 
+@rests_on("equal_degrees_do_not_depend_on_the_order")
 def test_no_order_is_missing():
     """At the ends of T_{ℓ+1}, the terms that would come from orders beyond ±ℓ are zero."""
     for sign in (1, -1):
@@ -58,6 +63,7 @@ def test_no_order_is_missing():
         assert df.coupling(ell, sign * (ell + 2), -sign)[1] == 0
 
 
+@rests_on("start", "no_order_is_missing", "legendre_recurrences.same_order")
 def test_legendre_side_obeys_the_recurrence():
     """By Bonnet's recurrence, (2ℓ + 1) P_ℓ obeys the same one, which ends the induction."""
     x, before, here = sp.symbols("x before here")
@@ -66,10 +72,18 @@ def test_legendre_side_obeys_the_recurrence():
     assert sp.cancel(x * (2 * ell + 1) * here - right) == 0
 
 
-def test_proposition():
+@rests_on("legendre_side_obeys_the_recurrence", proves="4.3")
+def test_conjugate_may_be_dropped():
+    """Conjugating Y_ℓ^m(x) reflects φ. That changes neither d↑·x nor, therefore, the sum."""
+    product = df.direction((0, 0, 0), t).dot(df.real_direction(theta, phi))
+    assert df.vanishes(product - product.subs(phi, -phi))
+
+
+@rests_on(proves="4.3")
+def test_proposition(max_degree=4):  # noqa: PT028
     """With the thesis's own definitions, the sum is the same with or without the conjugate."""
     product = df.direction((0, 0, 0), t).dot(df.real_direction(theta, phi))
-    for degree in range(5):
+    for degree in range(max_degree + 1):
         total = sum(
             df.upward_harmonic(degree, m, t) * df.harmonic(degree, m, theta, phi)
             for m in df.orders(degree)

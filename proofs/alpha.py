@@ -11,8 +11,7 @@ gamma densities of shapes n + s + 1, 0 ≤ n ≤ 2L, with positive weights.
 For all ℓ: the terms of the sum, and with them the mixture.
 Up to degree 2: the integral over the angles, from Definition 5.1. Up to degree 5: the whole sum.
 For L = 3: the mixture.
-Quoted: Schur's orthogonality of the D_ℓ^{n,m}, which for all ℓ makes the norm independent of m;
-Euler's integral for Γ.
+Quoted: Euler's integral for Γ. The first line, for all ℓ, is in `orthogonality`.
 """
 
 import sympy as sp

@@ -12,9 +12,8 @@ The proof squeezes α_ℓ⁻² between moments M_n = ∫ z^n ζ^s e^(−ζ) dζ,
 
     M_2ℓ − ℓ M_{2ℓ−2} ≤ α_ℓ⁻²/(2π C(2ℓ, ℓ)) ≤ M_2ℓ.
 
-For all ℓ, κ and s: the moments and every limit.
-Up to degree 8: the squeeze, which for all ℓ is `legendre_bounds` with Bernoulli's inequality; and
-the binomial sum in the account of the printed proof.
+For all ℓ, κ and s: the squeeze, the moments and every limit.
+Up to degree 8: the squeeze again, and the binomial sum in the account of the printed proof.
 Quoted: Stirling's formula, Bernoulli's inequality, dominated convergence for series.
 """
 
@@ -22,6 +21,7 @@ import sympy as sp
 from sympy import binomial, exp, factorial, gamma, pi, sqrt
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, n, k, kappa, shape = sp.symbols("ell n k kappa shape", positive=True)
 s = shape - 1
@@ -40,13 +40,19 @@ def printed_constant(degree, m):
     return exp(2 * kappa) * top / bottom
 
 
-def test_squeeze():
+@rests_on("orthogonality.densities", "legendre_bounds.each_factor_is_bounded")
+def test_squeeze_for_all_degrees():
     """z^2ℓ − ℓ z^(2ℓ−2) ≤ P_ℓ(2z² − 1)/C(2ℓ, ℓ) ≤ z^2ℓ for z ≥ 1.
 
-    `legendre_bounds` puts the middle between (z² − 1)^ℓ and (z² − ½)^ℓ. Here z² = 1 + u.
+    `legendre_bounds` puts the middle between (z² − 1)^ℓ and (z² − ½)^ℓ. Bernoulli's inequality,
+    (1 − x)^ℓ ≥ 1 − ℓx at x = 1/z², does the rest.
     """
     leading = 2**ell * df.derivative_at_one(ell, ell) / factorial(ell)
     assert df.ratio(leading, binomial(2 * ell, ell)) == 1
+
+
+def test_squeeze():
+    """The two gaps have no negative coefficient as polynomials in u = z² − 1."""
     u = sp.Symbol("u")
     for degree in range(1, 9):
         middle = df.rodrigues(degree, 0, 1 + 2 * u) / binomial(2 * degree, degree)
@@ -55,6 +61,7 @@ def test_squeeze():
             assert min(sp.Poly(gap, u).all_coeffs()) >= 0
 
 
+@rests_on()
 def test_moments():
     """The terms of M_n have the ratio 2κ/(k + 1) · (n − k)/(n − k + s).
 
@@ -66,24 +73,28 @@ def test_moments():
     assert sp.cancel(sp.limit(step, n, sp.oo) - 2 * kappa / (k + 1)) == 0
 
 
+@rests_on("squeeze_for_all_degrees", "moments")
 def test_squeeze_closes():
     """ℓ M_{2ℓ−2}/M_2ℓ ~ κ²/ℓ tends to 0."""
     quotient = ell * df.ratio(moment_term(2 * ell - 2, 0), moment_term(2 * ell, 0))
     assert sp.limit(ell * quotient, ell, sp.oo) == kappa**2
 
 
+@rests_on("squeeze_closes", proves="5.4")
 def test_alpha_rate():
     """So α_ℓ⁻² ~ 2π C(2ℓ, ℓ) e^(2κ) (2κ)^(−2ℓ) Γ(2ℓ + s + 1), and Stirling gives the rate."""
     inverse_square = 2 * pi * binomial(2 * ell, ell) * exp(2 * kappa) * moment_term(2 * ell, 0)
     assert df.limit(inverse_square * df.alpha_rate(ell, kappa, s) ** 2, ell) == 1
 
 
+@rests_on("alpha_rate", "beta.rate")
 def test_tau_rate():
     """|τ_ℓ| = 4π/(α_ℓ β_ℓ)."""
     tau = 4 * pi / (df.alpha_rate(ell, kappa, s) * df.beta_rate(ell, kappa))
     assert df.limit(tau / df.tau_rate(ell, kappa, s), ell) == 1
 
 
+@rests_on("tau_rate", proves="5.6")
 def test_corollary_needs_another_weight():
     """For s = ½ the limit is 0. For s = 1 it is positive, as is each |τ_ℓ|: both bounds hold."""
     assert sp.limit(df.tau_rate(ell, kappa, HALF), ell, sp.oo) == 0
@@ -121,6 +132,7 @@ def test_thesis_bounds_give_the_corrected_rate():
     assert df.limit(total * df.alpha_rate(ell, kappa, HALF) ** 2, ell) == 1
 
 
+@rests_on("tau_rate", "densities.conjugate_direction", proves="5.7")
 def test_plane_waves_as_densities():
     """Lemma 5.7 needs only the upper bound on τ_ℓ, and its asymptote 2κ² |x|^2ℓ is right.
 

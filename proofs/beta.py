@@ -9,12 +9,14 @@ Bessel functions, where either factor alone would overflow or underflow.
 
 For all ℓ: every step but the first.
 Up to degree 4: that the power series is SymPy's j_ℓ, in its first four terms.
-Quoted: the Y_ℓ^m are orthonormal with ‖∇Y‖² = ℓ(ℓ + 1) on the sphere; Stirling's formula.
+Quoted: the power series of j_ℓ; Stirling's formula. The integrals over the sphere are in
+`orthogonality`.
 """
 
 import sympy as sp
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, k, x, kappa, r = sp.symbols("ell k x kappa r", positive=True)
 j, j_next = sp.symbols("j j_next", real=True)
@@ -38,6 +40,7 @@ def test_series_is_the_bessel_function():
         assert sp.rem(closed.xreplace(taylor) - series, x ** (2 * degree + 9), x) == 0
 
 
+@rests_on()
 def test_ladder_relations():
     """Term by term, j_ℓ′ = ℓ/x j_ℓ − j_{ℓ+1} and j_{ℓ+1}′ = j_ℓ − (ℓ + 2)/x j_{ℓ+1}."""
     term, above = df.bessel_term(ell, k, x), df.bessel_term(ell + 1, k, x)
@@ -45,6 +48,7 @@ def test_ladder_relations():
     assert df.cancels(above.diff(x), -term, (ell + 2) / x * above)
 
 
+@rests_on("ladder_relations", "orthogonality.spherical_waves")
 def test_norm_is_the_quadratic_form():
     """With x = κr, κ³ β_ℓ⁻² = ∫₀^κ [x² j² + x² j′² + ℓ(ℓ + 1) j²] dx, whatever m is.
 
@@ -56,6 +60,7 @@ def test_norm_is_the_quadratic_form():
     assert antiderivative.subs(x, 0) == 0
 
 
+@rests_on("norm_is_the_quadratic_form")
 def test_printed_formula_agrees():
     """The ladder relations give j_{ℓ−1} = j′ + (ℓ + 1)/κ j, and so the formula of Lemma 1.4."""
     previous = (derivative(j) + (ell + 1) / x * j).subs(x, kappa)
@@ -63,6 +68,7 @@ def test_printed_formula_agrees():
     assert df.vanishes(printed - df.beta_form(ell, kappa, j, j_next))
 
 
+@rests_on()
 def test_first_term_dominates():
     """Each term of the series is the last times a factor below x²/4ℓ in modulus.
 
@@ -73,6 +79,7 @@ def test_first_term_dominates():
     assert df.ratio(df.bessel_term(ell + 1, 0, x), df.bessel_term(ell, 0, x)) == x / (2 * ell + 3)
 
 
+@rests_on("first_term_dominates")
 def test_ratio_form():
     """With ρ = j₊/j, β_ℓ j_ℓ(κr) = j_ℓ(κr)/|j| / √q, where q is the form at (1, ρ).
 
@@ -85,6 +92,7 @@ def test_ratio_form():
     assert df.ratio(df.bessel_term(ell, 0, kappa * r), df.bessel_term(ell, 0, kappa)) == r**ell
 
 
+@rests_on("printed_formula_agrees", "ratio_form", proves="1.4")
 def test_rate():
     """Hence β_ℓ ~ κ/(√ℓ j_ℓ(κ)), and Stirling's formula gives the rate as printed."""
     leading = kappa / (sp.sqrt(ell) * df.bessel_term(ell, 0, kappa))

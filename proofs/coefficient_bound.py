@@ -10,10 +10,11 @@ of finite degree has a Herglotz density, whose cubature sums converge to it with
 P → ∞. So any λ > 0 is met by a large enough P. What the lemma does prove is instability for
 λ = 0, and for every λ if P may grow at most exponentially with ℓ.
 
-For all ℓ and P: the steps from the bound on |Y_ℓ^m| to the lemma, and the growth of the bound.
-Up to degree 5: that bound, which for all ℓ is the addition theorem. For P ≤ 5: Cauchy–Schwarz.
+For all ℓ and P: the lemma, the density of b_ℓ^m (Section 3.2), and both readings of the theorem.
+Up to degree 5: the bound on |Y_ℓ^m| again. For P ≤ 5: Cauchy–Schwarz.
 For degree 1 and six directions: the cubature's coefficients.
-Quoted: Cauchy–Schwarz; cubature sums of a continuous function converge in equidistributed points.
+Quoted: Cauchy–Schwarz; cubature sums of a continuous function converge in equidistributed points,
+which is how the thesis's nearly uniform directions are read.
 """
 
 import itertools
@@ -22,8 +23,15 @@ import sympy as sp
 from sympy import I, pi, sqrt
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, kappa, beta, size, norm, eta = sp.symbols("ell kappa beta P norm eta", positive=True)
+base, power = sp.symbols("C lambda", positive=True)
+
+
+def herglotz_factor():
+    """The Herglotz density of b_ℓ^m, over Y_ℓ^m."""
+    return beta / (4 * pi * I**ell)
 
 
 def bound(normalization):
@@ -48,19 +56,43 @@ def test_cauchy_schwarz():
         assert df.vanishes(count * sum(a**2 for a in moduli) - sum(moduli) ** 2 - squares)
 
 
+@rests_on("jacobi_anger.rotated_direction", "orthogonality.spherical_waves", proves="3.3")
 def test_lemma():
     """By Jacobi–Anger, b_ℓ^m has the coefficient c = 4π i^ℓ Σ μ_p conj Y_ℓ^m(d_p)/(β_ℓ √P).
 
-    The basis is orthonormal, so η ≥ |1 − c| ≥ 1 − |c|. Bound |c| as above, and solve for ‖μ‖.
+    The basis is orthonormal, so η ≥ |1 − c| ≥ 1 − |c|. By the addition theorem no |Y_ℓ^m|
+    exceeds γ_ℓ^0. Bound |c| with that and Cauchy–Schwarz, and solve for ‖μ‖.
     """
     largest = 4 * pi * df.gamma_constant(ell, 0) * sqrt(size) * norm / (beta * sqrt(size))
     assert sp.simplify(largest.subs(norm, bound(beta))) == 1 - eta
 
 
+@rests_on("jacobi_anger.rotated_direction", "orthogonality.harmonics", proves="3.2")
+def test_herglotz_density():
+    """By Jacobi–Anger, the density Y_ℓ^m gives 4π i^ℓ ‖Y_ℓ^m‖² b_ℓ^m/β_ℓ, and no other mode."""
+    square = 4 * pi * df.gamma_constant(ell, 0) ** 2 / (2 * ell + 1)
+    assert sp.simplify(herglotz_factor() * 4 * pi * I**ell * square / beta) == 1
+
+
+@rests_on("herglotz_density", "orthogonality.spherical_waves")
+def test_printed_definition_is_met():
+    """Cut u off at a degree where it is within η/2. What is left has a continuous density v.
+
+    With μ_p = 4π v(d_p)/√P the error falls below η as P → ∞, and ‖μ‖² tends to 4π ‖v‖², to which
+    each mode adds a finite multiple of β_ℓ²/4π. So ‖μ‖ ≤ P^λ ‖u‖ in the end, for any λ > 0.
+    """
+    mean_square = df.gamma_constant(ell, 0) ** 2 / (2 * ell + 1)  # of Y_ℓ^m on the sphere
+    square = size * (4 * pi * herglotz_factor() * I**ell / sqrt(size)) ** 2 * mean_square
+    assert sp.cancel(square) == beta**2 / (4 * pi)
+    assert sp.limit(sqrt(square) / size**power, size, sp.oo) == 0
+
+
+@rests_on("lemma", "beta.rate", "printed_definition_is_met", proves="3.4")
 def test_bound_outgrows_every_exponential():
     """The ℓ-th root of the bound grows like 2ℓ/eκ, so no P ≤ C^ℓ keeps ‖μ‖ below a power of P."""
     growth = bound(df.beta_rate(ell, kappa)) / (1 - eta) / (2 * ell / (sp.E * kappa)) ** ell
     assert df.limit(growth, ell) == kappa / sqrt(pi)
+    assert sp.limit(ell * sp.log(2 * ell / (sp.E * kappa * base**power)), ell, sp.oo) == sp.oo
 
 
 def test_cubature_coefficients_do_not_grow_with_the_size():

@@ -233,6 +233,34 @@ def alpha_rate(ell: Exact, kappa: Exact, s: Exact) -> sp.Expr:
     return constant * (sp.E * kappa / 2) ** ell * ell ** (-ell - HALF * s)
 
 
+def next_moments(ell: Exact, kappa: Exact, s: Exact, last: Vector, here: Vector) -> Vector:
+    """∫ ζ^k P_{ℓ+1}(2z² − 1) ζ^s e^(−ζ) dζ for k = 0, 1, 2, from the same at ℓ − 1 and at ℓ."""
+    n, slope = 2 * ell + 1, 2 * here[1] / kappa
+    a = (n * (here[0] + slope + here[2] / (2 * kappa**2)) - ell * last[0]) / (ell + 1)
+    b = last[1] + (s + 1) * (a - last[0]) + n * (slope + here[2] / kappa**2)
+    curvature = (ell + 1) * b + ell * last[1] - n * (here[1] + here[2] / kappa)
+    return a, b, last[2] + (s + 2) * (b - last[1]) + 2 * curvature
+
+
+# The factors of the Herglotz transform
+
+
+def tau(ell: Exact, alpha: Exact, beta: Exact) -> sp.Expr:
+    """τ_ℓ in terms of α_ℓ and β_ℓ."""
+    return 4 * pi * I**ell / (alpha * beta)
+
+
 def tau_rate(ell: Exact, kappa: Exact, s: Exact) -> sp.Expr:
     """The asymptote of |τ_ℓ|."""
     return 2 ** (HALF * (3 + s)) * pi ** (3 * HALF) * exp(kappa) / kappa * ell ** (HALF * (s - 1))
+
+
+def tau_above(ell: Exact, kappa: Exact, s: Exact) -> sp.Expr:
+    """An upper bound on |τ_ℓ|, for ℓ ≥ 2κ² and 0 ≤ s ≤ 1."""
+    return 4 * pi ** (3 * HALF) * exp(kappa) / kappa * (2 * ell + 1) ** (HALF * (s - 1))
+
+
+def tau_below(ell: Exact, kappa: Exact) -> sp.Expr:
+    """A lower bound on |τ_ℓ|, for ℓ ≥ 2κ² and s = 1."""
+    root = sqrt(2 * ell * (2 * ell + 1 - 2 * kappa - 2 * kappa**2))
+    return tau_above(ell, kappa, 1) * root / (2 * ell + 1) * (1 - kappa**2 / (4 * ell + 6))

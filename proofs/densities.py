@@ -8,27 +8,45 @@ The first line is Y_ℓ^m(R d) = Σ_n D_ℓ^{n,m} Y_ℓ^n(d) at the conjugate of
 The second is then the addition theorem, and the third is its diagonal. The kernel of the
 normalised densities has the further factor α_ℓ².
 
-For all ℓ: the three lines, by that argument and the products of directions; the symmetries.
+For all ℓ: the three lines, by that argument; Proposition 4.10; the symmetries.
 Up to degree 2, from Definition 5.1: the first line, and the second with one wave upward.
 Up to degree 3: the first line with θ₂ = θ₃ = 0.
 Up to degree 6: the third line.
-Quoted: nothing beyond `rotation` and `addition_theorem`.
+Quoted: nothing beyond `rotation`, `addition_theorem` and `jacobi_anger`.
 """
 
 import sympy as sp
 from sympy import I, pi
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 angles = sp.symbols("theta1:4", real=True)
 t, other = sp.symbols("t other", real=True)
 
 
+@rests_on()
 def test_products_of_directions():
     """d·d = 1, and d·conj d = 2z² − 1 whatever the angles are."""
     d = df.direction(angles, t)
     assert df.vanishes(d.dot(d) - 1)
     assert df.vanishes(d.dot(d.conjugate()) - (2 * sp.cosh(t) ** 2 - 1))
+
+
+@rests_on(
+    "products_of_directions", "rotation.phases", "jacobi_anger.rotated_direction", proves="4.10"
+)
+def test_conjugate_direction():
+    """conj d(y) = R conj d↑, and conj d↑ has the conjugates of d₊, d₋ and d₃ at d↑.
+
+    So Y_ℓ^n(conj d↑) = conj Y_ℓ^n(d↑), and `rotation` gives the first line. With it, the addition
+    theorem at d(y) and x/|x| turns the series of `jacobi_anger` into Proposition 4.10.
+    """
+    upward = df.direction((0, 0, 0), t)
+    turned = df.rotation(angles) * upward.conjugate()
+    assert all(df.vanishes(entry) for entry in df.direction(angles, t).conjugate() - turned)
+    for row in ((1, I, 0), (1, -I, 0), (0, 0, 1)):
+        assert upward.conjugate().dot(row) == sp.conjugate(upward.dot(row))
 
 
 def test_density_is_a_harmonic():

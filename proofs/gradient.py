@@ -11,7 +11,7 @@ by iκ times a component of d, and `harmonics` expands that product.
 
 For all ℓ and m: the coefficients, by that argument.
 Up to degree 3: the formulas, by differentiating in Cartesian coordinates.
-Quoted: the Y_ℓ^m are orthonormal.
+Quoted: nothing beyond `harmonics`, `jacobi_anger` and `orthogonality`.
 """
 
 import sympy as sp

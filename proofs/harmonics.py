@@ -17,12 +17,14 @@ import sympy as sp
 from sympy import I, factorial
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 theta, phi, t = sp.symbols("theta phi t", real=True)
 m, gap = sp.symbols("m gap", positive=True)
 ell = m + gap + 2  # SymPy then knows signs; at smaller ℓ − m the identities hold by continuity.
 
 
+@rests_on()
 def test_bases():
     """d± is sin θ e^(±iφ) at a real direction, and i √(z² − 1) at the upward one."""
     real, upward = df.real_direction(theta, phi), df.direction((0, 0, 0), t)
@@ -31,10 +33,22 @@ def test_bases():
         assert upward[0] + sign * I * upward[1] == I * sp.sinh(t)
 
 
+@rests_on("bases", "legendre_expansion.negative_order")
 def test_negative_order_constant():
     """γ_ℓ^(−m) (ℓ − m)!/(ℓ + m)! = γ_ℓ^m, so one constant serves both signs."""
     negative = df.gamma_constant(ell, -m) * factorial(ell - m) / factorial(ell + m)
     assert df.ratio(negative**2, df.gamma_constant(ell, m) ** 2) == 1
+
+
+@rests_on("negative_order_constant")
+def test_reflection():
+    """d₂ → −d₂ turns the base −d₊ of the order m into minus the base d₋ of the order −m.
+
+    It swaps the steps ±1, and the coefficients follow suit, with a sign for each step.
+    """
+    assert df.coupling(ell, -m, 0) == df.coupling(ell, m, 0)
+    for shift in (1, -1):
+        assert df.coupling(ell, -m, -shift) == tuple(-x for x in df.coupling(ell, m, shift))
 
 
 def test_real_directions():
@@ -60,6 +74,12 @@ def test_norm():
         assert 2 * sp.pi * df.gamma_constant(degree, order) ** 2 * 2 * primitive(1) == 1
 
 
+@rests_on(
+    "reflection",
+    "legendre_recurrences.same_order",
+    "legendre_recurrences.raising_the_order",
+    "legendre_recurrences.lowering_the_order",
+)
 def test_coupling_coefficients():
     """The recurrences of `legendre_recurrences`, with d₊d₋ = 1 − d₃², give the coefficients.
 

@@ -7,7 +7,7 @@ For r ≥ 0 and complex w,
 and term ℓ is at most (r(|w| + 1))^ℓ/ℓ! in modulus. With r = κ|x| and w = d·x/|x|, the addition
 theorem turns this into Theorem 4.7. The proof compares powers of r, so w is complex throughout.
 
-For all ℓ: the induction on the power of r, and the majorant.
+For all ℓ: the induction on the power of r, the majorant, and the passage to Theorem 4.7.
 Up to r⁸: the identity itself. Up to r³: Theorem 4.7 for the upward direction.
 Quoted: |j_ℓ(r)| is at most the first term of its series (Poisson's integral).
 """
@@ -16,6 +16,7 @@ import sympy as sp
 from sympy import I, factorial
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, k, r, w = sp.symbols("ell k r w", positive=True)
 
@@ -30,6 +31,7 @@ def truncated(degree, power):
     return sum(df.bessel_term(degree, index, r) for index in range((power - degree) // 2 + 1))
 
 
+@rests_on("legendre_recurrences.same_order")
 def test_induction_on_the_power():
     """Let c_n(w) be the coefficient of (ir)^n. Then c_0 = 1 and n c_n = w c_{n−1}.
 
@@ -43,6 +45,7 @@ def test_induction_on_the_power():
     )
 
 
+@rests_on("induction_on_the_power", "legendre_bounds.each_factor_is_bounded", proves="4.6")
 def test_majorant():
     """The zeros of P_ℓ lie in (−1, 1), so |P_ℓ(w)| ≤ (|w| + 1)^ℓ times its leading coefficient.
 
@@ -54,6 +57,15 @@ def test_majorant():
     bound = (2 * ell + 1) * df.bessel_term(ell, 0, r) * leading * (w + 1) ** ell
     assert bound.subs(ell, 0) == 1
     assert df.ratio(bound.subs(ell, ell + 1), bound) == r * (w + 1) / (ell + 1)
+
+
+@rests_on("majorant", "addition_theorem.conjugate_may_be_dropped", proves="4.7")
+def test_rotated_direction():
+    """d(y)·x = d↑·R⁻¹x, so Proposition 4.3 at R⁻¹x/|x| expands each P_ℓ as Theorem 4.7 has it."""
+    *angles, t = sp.symbols("theta1:4 t", real=True)
+    turn = df.rotation(angles)
+    assert all(df.vanishes(entry) for entry in turn.T * turn - sp.eye(3))
+    assert df.direction(angles, t) == turn * df.direction((0, 0, 0), t)
 
 
 def test_identity():

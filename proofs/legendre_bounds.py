@@ -17,6 +17,7 @@ import sympy as sp
 from sympy import factorial, gamma, pi, sqrt
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, m, z = sp.symbols("ell m z", positive=True)
 u = sp.Symbol("u", nonnegative=True)
@@ -27,6 +28,7 @@ def scale(degree, order):
     return sqrt(pi) * factorial(degree - order) / (2**degree * gamma(degree + df.HALF))
 
 
+@rests_on("legendre_recurrences.derivatives_at_one")
 def test_scaled_derivative_is_monic():
     """The leading coefficient of P_ℓ^(m) is P_ℓ^(ℓ)/(ℓ − m)!, the reciprocal of the scale."""
     leading = df.derivative_at_one(ell, ell) / factorial(ell - m)
@@ -41,6 +43,7 @@ def test_zeros_are_real_and_symmetric():
         assert df.vanishes(polynomial.subs(z, -z) - (-1) ** (degree - order) * polynomial)
 
 
+@rests_on("scaled_derivative_is_monic", "legendre_expansion.negative_order", proves="5.2 5.3")
 def test_each_factor_is_bounded():
     """(z − 1)² ≤ z² − x² ≤ z², writing z = 1 + u and x² = 1/(1 + v). The case x = 0 is plain."""
     v = sp.Symbol("v", nonnegative=True)
@@ -49,9 +52,10 @@ def test_each_factor_is_bounded():
     assert sp.factor((1 + u) ** 2 - factor).is_nonnegative
 
 
-def test_bounds():
+@rests_on(proves="5.2 5.3")
+def test_bounds(max_degree=8):  # noqa: PT028
     """A² − (z − 1)^2ℓ and z^2ℓ − A² have no negative coefficient as polynomials in z − 1."""
-    for degree, order in df.modes(8):
+    for degree, order in df.modes(max_degree):
         square = sp.Poly((scale(degree, order) * df.legendre(degree, order, 1 + u)) ** 2, u)
         assert min((square - u ** (2 * degree)).all_coeffs()) >= 0
         assert min((-square + (1 + u) ** (2 * degree)).all_coeffs()) >= 0

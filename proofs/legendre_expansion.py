@@ -16,6 +16,7 @@ import sympy as sp
 from sympy import I, Rational, binomial, factorial
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, m, k, w = sp.symbols("ell m k w")
 
@@ -26,12 +27,14 @@ def leibniz(order, index):
     return binomial(ell + order, index) * falling
 
 
+@rests_on()
 def test_leibniz_term():
     """Differentiate (w − 1)^ℓ (w + 1)^ℓ, with m + k of the ℓ + m derivatives on the first."""
     stated = factorial(ell + m) * binomial(ell, k) * binomial(ell, m + k)
     assert df.ratio(leibniz(m, m + k), stated) == 1
 
 
+@rests_on("leibniz_term", proves="4.5")
 def test_negative_order():
     """Terms with equal powers give P_ℓ^(−m) = (ℓ − m)!/(ℓ + m)! P_ℓ^m."""
     assert (
@@ -39,9 +42,10 @@ def test_negative_order():
     )
 
 
-def test_sum():
+@rests_on(proves="4.5")
+def test_sum(max_degree=5):  # noqa: PT028
     """Multiplying by (w − 1)^(m/2) (w + 1)^(m/2) gives the lemma, for both signs of the order."""
-    for degree, order in df.modes(5, negative=False):
+    for degree, order in df.modes(max_degree, negative=False):
         total = sum(
             binomial(degree, index)
             * binomial(degree, order + index)

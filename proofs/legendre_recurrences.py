@@ -18,6 +18,7 @@ import sympy as sp
 from sympy import factorial
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, m, k, x = sp.symbols("ell m k x")
 
@@ -27,12 +28,14 @@ def taylor(degree, order, power):
     return df.derivative_at_one(degree, order + power) / factorial(power)
 
 
+@rests_on()
 def test_derivatives_at_one():
     """With u = x − 1, (x² − 1)^ℓ = Σ C(ℓ, m) 2^(ℓ−m) u^(ℓ+m). Derivative ℓ + m picks term m."""
     picked = sp.binomial(ell, m) * 2 ** (ell - m) * factorial(ell + m)
     assert df.ratio(picked / (2**ell * factorial(ell)), df.derivative_at_one(ell, m)) == 1
 
 
+@rests_on("derivatives_at_one")
 def test_same_order():
     """(2ℓ + 1) x P_ℓ^(m) = (ℓ − m + 1) P_{ℓ+1}^(m) + (ℓ + m) P_{ℓ−1}^(m); Bonnet's for m = 0."""
     assert df.cancels(
@@ -43,6 +46,7 @@ def test_same_order():
     )
 
 
+@rests_on("derivatives_at_one")
 def test_raising_the_order():
     """(2ℓ + 1) P_ℓ^(m) = P_{ℓ+1}^(m+1) − P_{ℓ−1}^(m+1)."""
     assert df.cancels(
@@ -50,6 +54,7 @@ def test_raising_the_order():
     )
 
 
+@rests_on("derivatives_at_one")
 def test_lowering_the_order():
     """For m ≥ 1, and using 1 − x² = −2u − u², (2ℓ + 1)(1 − x²) P_ℓ^(m) is
 

@@ -11,8 +11,8 @@ A turn about the second has the generator G = d₃ ∂₁ − d₁ ∂₃, and w
 
 So both sides of the second form obey the differential equation of d_ℓ, and they agree at θ = 0.
 
-For all ℓ: the generator for m ≥ 1. For m = 0 its first term is the same, and the reflection
-d₂ → −d₂ gives the second term and the negative orders.
+For all ℓ: the phases, and the generator for m ≥ 1. For m = 0 its first term is the same, and the
+reflection d₂ → −d₂ gives the second term and the negative orders.
 Up to degree 4: the generator for all orders. Up to degree 2: the formula itself.
 Quoted: a linear differential equation has one solution with given initial values.
 """
@@ -21,6 +21,7 @@ import sympy as sp
 from sympy import I, factorial
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, m, k, plus, height = sp.symbols("ell m k plus height")
 angle = sp.Symbol("angle", real=True)
@@ -38,6 +39,7 @@ def generator(function):
     return value.xreplace(dict(zip(point, d, strict=True)))
 
 
+@rests_on()
 def test_generator_splits_the_order():
     """With x = d₃, 2G (−d₊)^m p(x) = (−d₊)^(m+1) p′ + (−d₊)^(m−1) [(1 − x²) p′ − 2m x p]."""
     p = sp.Function("p")
@@ -47,6 +49,7 @@ def test_generator_splits_the_order():
     assert df.vanishes(2 * sp.expand(value) / (-plus) ** m - right)
 
 
+@rests_on("legendre_recurrences.derivatives_at_one")
 def test_legendre_equation():
     """For p = P_ℓ^(m) the bracket is −X(m)² P_ℓ^(m−1). Compare the coefficients of (x − 1)^k."""
     assert df.cancels(
@@ -56,10 +59,26 @@ def test_legendre_equation():
     )
 
 
+@rests_on("generator_splits_the_order", "legendre_equation", "harmonics.reflection")
 def test_constants():
     """γ_ℓ^(m−1) = X(m) γ_ℓ^m, which turns the two terms into those of the generator."""
     lower, scaled = df.gamma_constant(ell, m - 1), df.ladder(ell, m) * df.gamma_constant(ell, m)
     assert df.ratio(lower**2, scaled**2) == 1
+
+
+@rests_on("constants", "wigner.initial_value", proves="4.8")
+def test_phases():
+    """A turn about the third axis multiplies Y_ℓ^m by e^(imθ), and R is the three turns in order.
+
+    That gives the second form. As D is unitary, the first is its inverse.
+    """
+    tilt, first, last = sp.symbols("theta1:4", real=True)
+    turns = [df.rotation(angles) for angles in ((0, first, 0), (tilt, 0, 0), (0, 0, last))]
+    assert df.rotation((tilt, first, last)) == turns[0] * turns[1] * turns[2]
+    for turned, theta in ((turns[0] * d, first), (turns[2] * d, last)):
+        assert df.vanishes(turned[0] + I * turned[1] - sp.exp(I * theta) * plus)
+        assert df.vanishes(turned[0] - I * turned[1] - sp.exp(-I * theta) * minus)
+        assert turned[2] == height
 
 
 def test_generator():
@@ -71,11 +90,12 @@ def test_generator():
         assert df.vanishes(2 * left - above + below)
 
 
-def test_rotation_formula():
+@rests_on(proves="4.8")
+def test_rotation_formula(max_degree=2):  # noqa: PT028
     """The first form holds for each Euler angle alone, and so for the three in turn."""
     for angles in ((angle, 0, 0), (0, angle, 0), (0, 0, angle)):
         turned = (df.rotation(angles) * d).applyfunc(df.expand)
-        for degree in range(3):
+        for degree in range(max_degree + 1):
             orders = df.orders(degree)
             values = {b: df.expand(df.polynomial_harmonic(degree, b, turned)) for b in orders}
             for a in orders:

@@ -8,15 +8,17 @@ n ≥ |m|, d_ℓ^{m,n} = c^(n+m) s^(n−m) g_n with a polynomial g_n, and
 The other entries follow from d^{m,n} = (−1)^(m−n) d^{n,m} = d^{−n,−m}. Also d_ℓ = exp(iθ J_y), as
 Remark 4.9 says, which is the transpose of the matrix that is usual in physics.
 
-For all ℓ, term by term: the start, the recurrence, the symmetries and the differential equation.
+For all ℓ, term by term: the start, the recurrence, the symmetries and the exponential.
 Up to degree 4: all of those on whole matrices, and the middle row.
-Quoted: a linear differential equation has one solution with given initial values.
+Quoted: a linear differential equation has one solution with given initial values; the angular
+momentum J_y has the eigenvalues −ℓ, …, ℓ.
 """
 
 import sympy as sp
 from sympy import I, binomial, factorial, sqrt
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, m, n, k, c, s = sp.symbols("ell m n k c s")
 theta, phi, angle = sp.symbols("theta phi angle", real=True)
@@ -28,6 +30,7 @@ def matrix(degree, cosine=c, sine=s):
     return sp.Matrix([[df.wigner_d(degree, a, b, cosine, sine) for b in orders] for a in orders])
 
 
+@rests_on()
 def test_start():
     """For n = ℓ only the term k = ℓ − m is left."""
     square = factorial(ell + m) * factorial(ell - m) * factorial(2 * ell)
@@ -36,6 +39,7 @@ def test_start():
     assert term == 1 / (factorial(ell + m) * factorial(ell - m))
 
 
+@rests_on()
 def test_roots_combine():
     """With N(n) = √((ℓ + n)! (ℓ − n)!), neighbouring columns have rational coefficients:
 
@@ -61,6 +65,7 @@ def test_recurrence():
     )
 
 
+@rests_on("roots_combine")
 def test_differential_equation():
     """2 d′^{m,n} = X(n + 1) d^{m,n+1} − X(n) d^{m,n−1}, which is d′ = i d J_y.
 
@@ -74,6 +79,18 @@ def test_differential_equation():
     )
 
 
+@rests_on("differential_equation", proves="4.9")
+def test_initial_value():
+    """At θ = 0 only s⁰ is left, which needs k = 0 and m = n. So d(0) = 1, and d = exp(iθ J_y).
+
+    The entries of J_y in Remark 4.9 are those above, as X(−n) = X(n + 1). It is Hermitian, so d
+    is orthogonal, and its eigenvectors give the Fourier series of the remark.
+    """
+    assert factorial(ell + m) * factorial(ell - m) * df.wigner_term(ell, m, m, 0) == 1
+    assert df.vanishes(df.ladder(ell, -n) ** 2 - df.ladder(ell, n + 1) ** 2)
+
+
+@rests_on()
 def test_symmetries():
     """Each symmetry maps a term to one with the same powers of c and s, or with the two swapped.
 

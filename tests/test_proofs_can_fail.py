@@ -1,11 +1,17 @@
-"""The derivations in `proofs/` notice a wrong definition: each planted fault fails a named step."""
+"""The derivations in `proofs/` notice a wrong definition: each planted fault fails a named step.
+
+Their marks are held to what the steps really run.
+"""
 
 import importlib
+import inspect
+import math
 
 import pytest
 import sympy as sp
 
 from proofs import definitions
+from proofs.strength import Step, steps, strengths
 
 # Each fault takes the true definition, and then that definition's own arguments.
 FAULTS = {
@@ -33,6 +39,25 @@ FAULTS = {
     "alpha for another weight": ("alpha_term", lambda f, *a: f(*a[:-1], a[-1] + 1)),
     "printed rate of alpha": ("alpha_rate", lambda f, ell, kappa, s: f(ell, kappa, 1)),
     "tau bounded below": ("tau_rate", lambda f, ell, kappa, s: f(ell, kappa, 1)),
+    "tau never bounded below": ("tau_rate", lambda f, ell, kappa, s: f(ell, kappa, sp.S.Half)),
+    "tau without its phase": ("tau", lambda f, ell, *a: f(0, *a)),
+    "tau for the mean over the sphere": ("tau", lambda f, *a: f(*a) / (4 * sp.pi)),
+    "upper bound a degree late": ("tau_above", lambda f, ell, *a: f(ell + 1, *a)),
+    "upper bound that never falls": ("tau_above", lambda f, ell, kappa, s: f(ell, kappa, 1)),
+    "lower bound a degree late": ("tau_below", lambda f, ell, kappa: f(ell + 1, kappa)),
+    "moments for another weight": ("next_moments", lambda f, n, k, s, *a: f(n, k, s + 1, *a)),
+    "Bessel series at twice the argument": ("bessel_term", lambda f, ell, k, x: f(ell, k, 2 * x)),
+    "ladder a step late": ("ladder", lambda f, ell, m: f(ell, m - 1)),
+    "doubled Wigner term": ("wigner_term", lambda f, *a: 2 * f(*a)),
+    "Wigner matrix for half angles": ("wigner_d", lambda f, *a: f(*a) * a[-2]),
+    "turns the other way": ("rotation", lambda f, a: f([-angle for angle in a])),
+    "stretching rotation": ("rotation", lambda f, a: 2 * f(a)),
+    "azimuth as polar angle": ("real_direction", lambda f, theta, phi: f(phi, theta)),
+    "azimuth from the second axis": ("real_direction", lambda f, a, b: f(a, sp.pi / 2 - b)),
+    "no south pole": ("real_direction", lambda f, theta, phi: f(2 * theta, phi)),
+    "direction of the inverse rotation": ("direction", lambda f, a, t: f(a[::-1], t)),
+    "coupling for positive orders": ("coupling", lambda f, ell, m, step: f(ell, m + 1, step)),
+    "root by cases": ("branch_root", lambda f, w: sp.sign(w) * sp.sqrt(w**2 - 1)),
 }
 
 CASES = [
@@ -64,6 +89,42 @@ CASES = [
     ("printed rate of alpha", "alpha_tau_rates.test_alpha_rate"),
     ("printed rate of alpha", "alpha_tau_rates.test_thesis_bounds_give_the_corrected_rate"),
     ("tau bounded below", "alpha_tau_rates.test_tau_rate"),
+    ("derivative without 2^m", "alpha_tau_rates.test_squeeze_for_all_degrees"),
+    ("moments for another weight", "alpha_recurrence.test_recurrence"),
+    ("moments for another weight", "alpha_recurrence.test_first_degrees"),
+    ("tau for the mean over the sphere", "tau_tail.test_factorials_cancel"),
+    ("modified Bessel series", "tau_tail.test_series_alternates"),
+    ("Bessel series at twice the argument", "tau_tail.test_quotient_of_bessel_functions"),
+    ("beta off by 1e-9", "tau_tail.test_quadratic_form"),
+    ("upper bound a degree late", "tau_tail.test_upper_bound"),
+    ("lower bound a degree late", "tau_tail.test_lower_bound"),
+    ("lower bound a degree late", "tau_tail.test_lower_bound_increases"),
+    ("Wigner sum without signs", "orthogonality.test_ladder"),
+    ("ladder a step late", "orthogonality.test_degrees_are_orthogonal"),
+    ("doubled Wigner term", "orthogonality.test_last_column"),
+    ("swapped Euler angles", "orthogonality.test_harmonics"),
+    ("ladder a step late", "orthogonality.test_gradients_on_the_sphere"),
+    ("azimuth as polar angle", "orthogonality.test_spherical_waves"),
+    ("gamma for the mean over the sphere", "orthogonality.test_densities"),
+    ("Wigner matrix for half angles", "orthogonality.test_whole_matrices"),
+    ("tau without its phase", "transform.test_diagonal_form"),
+    ("tau never bounded below", "transform.test_bounds"),
+    ("upper bound that never falls", "transform.test_printed_weight_gives_no_inverse"),
+    ("tau without its phase", "transform.test_adjoint"),
+    ("tau for the mean over the sphere", "transform.test_frame_and_gram_operators"),
+    ("printed rate of alpha", "transform.test_kernel_converges"),
+    ("tau without its phase", "transform.test_waves_are_images_of_the_kernel"),
+    ("gamma for the mean over the sphere", "coefficient_bound.test_herglotz_density"),
+    ("gamma for the mean over the sphere", "coefficient_bound.test_printed_definition_is_met"),
+    ("azimuth from the second axis", "addition_theorem.test_conjugate_may_be_dropped"),
+    ("direction of the inverse rotation", "densities.test_conjugate_direction"),
+    ("coupling for positive orders", "harmonics.test_reflection"),
+    ("stretching rotation", "jacobi_anger.test_rotated_direction"),
+    ("turns the other way", "rotation.test_phases"),
+    ("doubled Wigner term", "wigner.test_initial_value"),
+    ("dropped Condon-Shortley sign", "misprints.test_sign_of_the_sectoral_function"),
+    ("root by cases", "misprints.test_root_by_cases"),
+    ("no south pole", "misprints.test_south_pole"),
 ]
 
 
@@ -76,3 +137,45 @@ def test_fault_fails_its_step(fault, step, monkeypatch):
     monkeypatch.setattr(definitions, name, lambda *arguments: faulty(true, *arguments))
     with pytest.raises(AssertionError):
         check()
+
+
+@pytest.mark.parametrize("name", steps())
+def test_a_step_runs_to_its_degree(name, monkeypatch):
+    """A step for all ℓ uses symbols; its only numerical degree may be the start, 0."""
+    degrees = [0]
+    for attribute, function in inspect.getmembers(definitions, inspect.isfunction):
+        if next(iter(inspect.signature(function).parameters)) in ("ell", "max_degree"):
+
+            def spy(ell, *arguments, function=function, **options):
+                if sp.sympify(ell).is_number:
+                    degrees.append(ell)
+                return function(ell, *arguments, **options)
+
+            monkeypatch.setattr(definitions, attribute, spy)
+    step = steps()[name]
+    step.check()
+    assert max(degrees) == (0 if step.degree == math.inf else step.degree)
+
+
+def test_a_proof_is_as_strong_as_its_weakest_step():
+    """Had the rotation formula been checked to degree 3 only, so would all that rests on it."""
+    marked = steps()
+    assert set(strengths(marked).values()) == {"all"}
+    true = marked["rotation.constants"]
+    marked["rotation.constants"] = Step(true.check, 3, true.rests_on, true.proves)
+    found = strengths(marked)
+    assert [found[number] for number in ("4.7", "4.8", "1.2", "5.15")] == ["all", 3, 3, 3]
+
+
+def test_a_statement_is_as_strong_as_its_strongest_proof():
+    marked = steps()
+    true = marked["legendre_bounds.scaled_derivative_is_monic"]
+    marked["legendre_bounds.scaled_derivative_is_monic"] = Step(true.check, 1, (), ())
+    assert strengths(marked)["5.2"] == marked["legendre_bounds.bounds"].degree == 8
+
+
+def test_nothing_rests_on_an_unmarked_step():
+    marked = steps()
+    del marked["wigner.start"]
+    with pytest.raises(KeyError, match=r"wigner\.start"):
+        strengths(marked)
