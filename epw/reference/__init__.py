@@ -38,6 +38,7 @@ import importlib
 from types import ModuleType
 
 from epw.reference._asymptotes import alpha_asymptote, beta_asymptote, tau_asymptote
+from epw.reference._enclosure import tau_enclosure
 from epw.reference._herglotz import (
     alpha,
     herglotz_density,
@@ -93,6 +94,7 @@ __all__ = [
     "tau",
     "tau_asymptote",
     "tau_bounds",
+    "tau_enclosure",
     "wigner_D",
     "wigner_d",
     "wigner_d_entry",

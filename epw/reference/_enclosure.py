@@ -16,7 +16,7 @@ import numpy as np
 from mpmath.ctx_iv import MPIntervalContext
 
 from epw import _checks
-from epw.reference import _arguments
+from epw.reference import _arguments, _constants
 
 # An interval, for which mpmath has no static type. Its ends are `a` and `b`.
 Interval = Any
@@ -30,6 +30,9 @@ class Intervals(MPIntervalContext):
         self.prec = bits
 
     def real(self, x: Fraction) -> Interval:
+        if isinstance(x, _constants.Constant):  # such as π, of which x is only the first digits
+            near = _constants.refined(x, self.prec + 8)
+            return self.real(near) * (1 + self.mpf([-1, 1]) / 2**self.prec)
         return self.mpf(x.numerator) / x.denominator
 
     def series(self, ratio: Callable[[int], Interval]) -> Interval:

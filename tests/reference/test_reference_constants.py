@@ -71,7 +71,7 @@ CALLS = {
 }
 
 
-@pytest.mark.parametrize("name", sorted(set(ref.__all__) - {"Identity"}))
+@pytest.mark.parametrize("name", sorted(set(ref.__all__) - {"Identity", "tau_enclosure"}))
 def test_every_function_takes_constants(name):
     arguments, options = CALLS[name]
     if name == "spherical_bessel":  # the float in 0.1·π counts at its binary value

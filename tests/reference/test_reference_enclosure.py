@@ -177,3 +177,8 @@ def test_threads():
     finally:
         sys.setswitchinterval(interval)
     assert together == [enclose(n) for n in digits]
+
+
+def test_a_constant_is_enclosed_too():
+    (low, high), _ = ref.tau_enclosure(mpmath.pi, weight_exponent=1, digits=60)
+    assert low < ref.tau_bounds(mpmath.pi, 5, weight_exponent=1, digits=80)[0] < high
