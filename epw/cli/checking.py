@@ -34,7 +34,7 @@ def verify(
 
     with output.reporting():
         if listing:
-            keys = ("name", "statement", "description")
+            keys = ("name", "statement", "proof", "description")
             output.print_rows(
                 [{key: getattr(c, key) for key in keys} for c in select(claims)], as_json
             )
@@ -44,7 +44,16 @@ def verify(
     if as_json:
         output.print_json([dataclasses.asdict(verdict) for verdict in verdicts])
     else:
-        header = ("claim", "statement", "status", "method", "error", "allowed", "fast path")
+        header = (
+            "claim",
+            "statement",
+            "status",
+            "proof",
+            "method",
+            "error",
+            "allowed",
+            "fast path",
+        )
         output.print_table(
             header,
             [
@@ -52,6 +61,7 @@ def verify(
                     v.name,
                     v.statement,
                     v.status,
+                    v.proof,
                     v.method,
                     *map(output.short, (v.error, v.tolerance, v.fast_error)),
                 )

@@ -99,6 +99,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: 
         table.add_row(*(Text(str(cell), colours.get(str(cell), "")) for cell in row))
     if title:
         print_text(title)
+    if Console(width=2 * WIDTH).measure(table).maximum > WIDTH:
+        table.padding = (0, 0)  # rather than fold a name
     Console(width=WIDTH).print(table)
 
 

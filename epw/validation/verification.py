@@ -24,6 +24,9 @@ class Verdict:
     own residual, and `fast_error` the fast path's deviation, where there is one. `kappa` is the
     one used, since some claims keep to a range of their own.
 
+    A run checks finitely many cases, which `method` names. `proof` says how far the symbolic
+    proofs have the statement, mended if need be: "all ℓ", up to a degree as in "ℓ ≤ 5", or "none".
+
     >>> verify("4.9")[0].statement
     'Remark 4.9'
     """
@@ -39,6 +42,7 @@ class Verdict:
     printed_error: float | None
     kappa: float
     description: str
+    proof: str = "none"
 
 
 def select(names: str | Iterable[str] | None) -> list[Claim]:
@@ -51,10 +55,10 @@ def select(names: str | Iterable[str] | None) -> list[Claim]:
 
 def _status(claim: Claim, seen: Evidence) -> str:
     fast_holds = seen.fast_error is None or seen.fast_error <= seen.fast_tolerance
-    if not (seen.error <= seen.tolerance and fast_holds) or math.isnan(seen.printed_error or 0):
+    if not (seen.error <= seen.tolerance and fast_holds):
         return "failed"
-    if (seen.printed_error or 0) > seen.tolerance:
-        return "corrected"
+    if seen.printed_error is not None:  # the printed form is false, so a run must see it fail
+        return "corrected" if seen.printed_error > seen.tolerance else "failed"
     return "passed" if claim.is_proof else "supported"
 
 
@@ -80,6 +84,7 @@ def _run(claim: Claim, digits: int, kappa: float) -> Verdict:
         seen.printed_error,
         kappa,
         description,
+        claim.proof,
     )
 
 

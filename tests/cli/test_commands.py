@@ -137,8 +137,14 @@ def test_verify_reports_and_fails(monkeypatch):
         "Theorem 4.7",
         "passed",
     )
+    assert row["proof"] == "all ℓ"
     assert row["error"] <= row["tolerance"] < 1e-28 < row["fast_error"]
-    assert "Proposition 2.4, corrected" in run("verify 2.4").stdout
+    printed = run("verify 2.4 4.10 5.5").stdout
+    assert "Proposition 2.4, corrected" in printed
+    assert printed.splitlines()[2].split()[:5] == [
+        "regularization-bound",
+        *("Proposition", "2.4", "corrected", "none"),
+    ]
     monkeypatch.setattr(epw, "beta", lambda *a: np.nan)
     assert json.loads(run("verify beta-formula --json", 1).stdout)[0]["fast_error"] is None
 

@@ -1,20 +1,28 @@
+import re
+from pathlib import Path
+
+import mpmath
 import numpy as np
 import pytest
 
 import epw
 from epw import special
 from epw.herglotz import normalization
+from epw.sampling.distribution import Distribution
 from epw.special import harmonics, legendre_functions, wigner
 from epw.special.scaled import Scaled
-from epw.validation import verify
-from epw.validation.claims import common, rates
+from epw.validation import claims, verify
+from epw.validation.claims import common, rates, stability
 from epw.waves import directions, spherical
+from proofs.strength import strengths
 
 COVERED = (
     "1.2 1.3 1.4 2.4 2.5 3.3 3.4 4.3 4.5 4.6 4.7 4.9 4.10 "
-    "5.2 5.3 5.4 5.5 5.6 5.7 5.9 5.10 5.11 5.13 5.14 5.15 6.2"
+    "5.2 5.3 5.4 5.5 5.6 5.7 5.9 5.10 5.11 5.13 5.14 5.15 6.2 6.3"
 )
-STATUS = dict.fromkeys(["2.4", "2.5", "5.4", "5.6"], "corrected") | {"6.2": "supported"}
+CORRECTED = "2.4 2.5 3.4 5.4 5.6 5.9 5.10 5.11 5.13"
+STATUS = dict.fromkeys(CORRECTED.split(), "corrected") | dict.fromkeys(["6.2", "6.3"], "supported")
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 @pytest.mark.parametrize("claim", common.CLAIMS, ids=lambda claim: claim.name)
@@ -25,6 +33,48 @@ def test_each_claim_has_its_status(claim):
 
 def test_the_statements_are_covered():
     assert set(COVERED.split()) <= {claim.number for claim in common.CLAIMS}
+
+
+def test_every_statement_that_the_errors_page_heads_is_corrected():
+    headings = " ".join(re.findall(r"(?m)^## (.*)", (DOCS / "thesis-errors.md").read_text("utf-8")))
+    assert {*re.findall(r"\d\.\d+", headings)} - {"2.1"} == {*CORRECTED.split()}  # a definition
+
+
+def test_the_strength_of_each_proof_is_what_its_files_give():
+    expected = {n: "all ℓ" if top == "all" else f"ℓ ≤ {top}" for n, top in strengths().items()}
+    assert expected == common.PROOFS
+    assert [verdict.proof for verdict in verify(["1.3", "4.9"])] == ["none", "all ℓ"]
+
+
+def test_the_map_gives_every_listed_statement_its_own_claim():
+    numbers = {claim.name: claim.number for claim in common.CLAIMS}
+    for row in re.findall(
+        r"(?m)^\| (?:Lem|Prop|Cor|Theo|Conj).*", (DOCS / "thesis-map.md").read_text("utf-8")
+    ):
+        statements, *_, claims, _ = row.strip("|").split("|")
+        assert {*re.findall(r"\d\.\d+", statements)} == {
+            numbers[n] for n in claims.split("`")[1::2]
+        }
+
+
+@pytest.mark.parametrize("name", ["legendre-series", "jacobi-anger"])
+@pytest.mark.parametrize("factor", [1, 1 + 1e-5, 0])
+def test_no_series_is_lost_in_cancellation_at_the_largest_kappa(name, factor, monkeypatch):
+    seen, measure = [], claims.directions._sum_deviation
+    monkeypatch.setattr(
+        claims.directions,
+        "_sum_deviation",
+        lambda terms, expected: seen.append(measure(factor * terms, expected)) or seen[-1],
+    )
+    verify(name, digits=17, kappa=50)
+    assert len(seen) >= 3
+    assert {error <= common.DOUBLE for error in seen} == {factor == 1}
+
+
+def test_alpha_follows_the_digits(monkeypatch):
+    assert verify("alpha-formula", digits=120)[0].error < 1e-120
+    wrap(epw.reference, "alpha", lambda a, *_: mpmath.fadd(a, a * 1e-40, dps=99))(monkeypatch)
+    assert [verify("5.1", digits=digits)[0].status for digits in (35, 45)] == ["passed", "failed"]
 
 
 def test_identities_follow_the_digits():
@@ -64,7 +114,52 @@ def missing_conjugate(polar, *_):
     )
 
 
+def uniform_polar_angle(nodes, *_):
+    return np.column_stack([np.pi * np.sin(nodes[:, 0] / 2) ** 2, nodes[:, 1:]])
+
+
+def weight_always_one(patch):
+    """Then no printed form fails, and none may count as corrected, or as passed."""
+    for module, name in ((epw, "HerglotzTransform"), (epw.reference, "tau")):
+        original = getattr(module, name)
+        patch.setattr(module, name, lambda *a, f=original, **k: f(*a, **k | {"weight_exponent": 1}))
+
+
+def regularization_times(factor):
+    def plant(patch):
+        fit = epw.fit
+        patch.setattr(
+            epw,
+            "fit",
+            lambda *a, **k: fit(*a, **k | {"regularization": factor * k["regularization"]}),
+        )
+
+    return plant
+
+
 FAULTS = {
+    "fit drops too much": (regularization_times(1.3), "regularization-bound"),
+    "fit drops too little": (regularization_times(0.99), "regularization-bound"),
+    "ε₀ too large": (wrap(stability, "largest_level", lambda e, *_: e * 1.1), "2.5"),
+    "ε₀ too small": (wrap(stability, "largest_level", lambda e, *_: e / 1.1), "2.5"),
+    "a uniform polar angle": (wrap(stability, "sample_nodes", uniform_polar_angle), "stable-sets"),
+    "waves scaled too low": (
+        wrap(Distribution, "christoffel", lambda mu, *_: mu * 0.1),
+        "stable-waves",
+    ),
+    "the printed form holds": (weight_always_one, "herglotz-transform"),
+    "an enclosure too wide": (
+        wrap(epw.reference, "tau_enclosure", lambda e, *_: (e[0], (e[1][0], e[1][1] * 1.0001))),
+        "tau-bounds",
+    ),
+    "a lower bound too weak": (
+        wrap(epw.reference, "tau_enclosure", lambda e, *_: ((e[0][0] * 0.9999, e[0][1]), e[1])),
+        "continuous-frame",
+    ),
+    "a bound too weak": (
+        wrap(epw, "coefficient_bound", lambda b, ell, kappa, eta: b * (1 - eta)),
+        "coefficient-bound",
+    ),
     "(−1)^m dropped from Ferrers": (
         wrap(legendre_functions, "_ferrers", lambda p, ell, m, x: p * (-1) ** m),
         "legendre-expansion",

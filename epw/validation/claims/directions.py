@@ -10,6 +10,9 @@ from epw import reference, special
 from epw._checks import Array
 from epw.validation.claims.common import NODE, Evidence, claim, context, deviation, to_digits
 
+_CANCELLATION = 1e6  # at most, so that a sum in doubles is still held to six digits
+_GENTLE = 3  # up to this κ|x|, even a decaying wave's series cancels less than that
+
 
 def _upward(ell: Array, m: Array, z: float) -> Array:
     """Y_ℓ^m(d↑(z))."""
@@ -18,7 +21,9 @@ def _upward(ell: Array, m: Array, z: float) -> Array:
 
 def _sum_deviation(terms: Array, expected: Any) -> float:
     """A sum in double precision can be right only relative to the size of its terms."""
-    return deviation(terms.sum(), expected, np.abs(terms).sum())
+    if (size := np.abs(terms).sum()) > _CANCELLATION * abs(complex(expected)):
+        raise ArithmeticError("a series cancels so far that double precision cannot check it")
+    return deviation(terms.sum(), expected, size)
 
 
 def _rotation(angles: tuple[float, ...]) -> Array:
@@ -75,17 +80,17 @@ def legendre_expansion(digits: int, kappa: float) -> Evidence:
 
 @claim("Proposition 4.6", "mpmath")
 def legendre_series(digits: int, kappa: float) -> Evidence:
-    """e^(irw) = Σ i^ℓ (2ℓ+1) j_ℓ(r) P_ℓ(w), for complex w and r = κ."""
-    errors, fast_errors = [], []
+    """e^(irw) = Σ i^ℓ (2ℓ+1) j_ℓ(r) P_ℓ(w), for complex w and r = κ.
+
+    Where the left side decays, the series cancels too far for doubles, so they take r ≤ 3.
+    """
+    errors, fast_errors, ell = [], [], np.arange(int(3 * kappa) + 25)
     for w in (0.3, 1.5 + 0.5j, -0.25 - 1j):
-        both, ell = (
-            reference.legendre_expansion(kappa, w, digits=digits),
-            np.arange(int(3 * kappa) + 25),
-        )
-        radial = np.exp(special.log_spherical_bessel(ell, kappa))
+        errors.append(reference.legendre_expansion(kappa, w, digits=digits).error)
+        r = kappa if w.imag <= 0 else min(kappa, _GENTLE)
+        radial = np.exp(special.log_spherical_bessel(ell, r))
         terms = 1j ** (ell % 4) * (2 * ell + 1) * radial * special.legendre(ell, 0, w)
-        errors.append(both.error)
-        fast_errors.append(_sum_deviation(terms, both.left))
+        fast_errors.append(_sum_deviation(terms, np.exp(1j * r * w)))
     return to_digits(errors, digits, fast_errors)
 
 
@@ -93,21 +98,24 @@ def legendre_series(digits: int, kappa: float) -> Evidence:
 def jacobi_anger(digits: int, kappa: float) -> Evidence:
     """An evanescent wave equals its series in spherical waves, for ζ from 0 to 2κ.
 
-    The fast path's compiled wave and its own series are both held to the high-precision value.
+    The fast path's compiled wave and its own series are both held to the high-precision value. That
+    series is taken where it does not cancel: on the wave's high side, and at κ|x| ≤ 3.
     """
     errors, fast_errors = [], []
     (ell, m), rotation = epw.modes(int(3 * kappa) + 25), _rotation(NODE)
     for z, x in ((1, (0.6, 0, -0.79)), (1.25, (0.3, -0.5, 0.6)), (2, (-0.2, 0.4, 0.1))):
-        node, radius = (*NODE, 2 * kappa * (z - 1)), np.linalg.norm(x)
+        node = (*NODE, 2 * kappa * (z - 1))
         both = reference.jacobi_anger(node, x, kappa, digits=digits)
-        radial = 4 * np.pi * 1j ** (ell % 4) * special.spherical_bessel(ell, kappa * radius)
-        angular = np.exp(special.log_spherical_harmonic(ell, m, x @ rotation / radius))
         compiled = epw.PlaneWaves(epw.direction(node, kappa), kappa, 1)(x)
         errors.append(both.error)
-        fast_errors += [
-            _sum_deviation(radial * _upward(ell, m, z) * angular, both.left),
-            deviation(compiled, both.right),
-        ]
+        fast_errors.append(deviation(compiled, both.right))
+        high = np.linalg.norm(x) * rotation @ (-0.96, 0, 0.28)
+        for point in (high, np.multiply(x, min(1, _GENTLE / kappa))):
+            radius = np.linalg.norm(point)
+            radial = 4 * np.pi * 1j ** (ell % 4) * special.spherical_bessel(ell, kappa * radius)
+            angular = np.exp(special.log_spherical_harmonic(ell, m, point @ rotation / radius))
+            expected = reference.plane_wave(node, point, kappa, digits=20)
+            fast_errors.append(_sum_deviation(radial * _upward(ell, m, z) * angular, expected))
     return to_digits(errors, digits, fast_errors)
 
 

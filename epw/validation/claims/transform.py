@@ -15,6 +15,7 @@ from epw.validation.claims.common import (
     deviation,
     worst,
 )
+from epw.validation.claims.rates import with_lower_bound
 
 _DEGREE = 3
 _WEIGHTS = (0.5, 1)
@@ -78,7 +79,8 @@ def wave_as_density(digits: int, kappa: float) -> Evidence:
 def herglotz_transform(digits: int, kappa: float) -> Evidence:
     """T a_ℓ^m = τ_ℓ b_ℓ^m, with T the integral over Y, for both weights, and T⁻¹ undoes it.
 
-    The lower bound holds up to any degree; over all degrees it needs s = 1.
+    For the thesis's s = ½, ‖T a_ℓ^m‖ falls to 0 like ℓ^(−¼), so T has no bounded inverse. For
+    s = 1 it has.
     """
     errors, fast_errors, points, (ell, m) = [], [], _points(kappa), epw.modes(_DEGREE)
     waves = np.array(reference.spherical_wave(ell, m, points[:, None], kappa, digits=20), complex)
@@ -91,12 +93,17 @@ def herglotz_transform(digits: int, kappa: float) -> Evidence:
             deviation(transform(basis) / taus, basis),
             deviation(transform.inverse(basis) * taus, basis),
         ]
-    return Evidence(worst(errors), DOUBLE, worst(fast_errors))
+    seen = Evidence(worst(errors), DOUBLE, worst(fast_errors))
+    return with_lower_bound(seen, kappa, lambda transform, v: transform(v), 1)
 
 
 @claim("Lemma 5.10", _METHOD, kappas=(1e-3, 10))
 def adjoint(digits: int, kappa: float) -> Evidence:
-    """(T* u)(y) = (u, φ_y), with the product integrated over the ball."""
+    """(T* u)(y) = (u, φ_y), with the product integrated over the ball.
+
+    For the thesis's s = ½, ‖T* b_ℓ^m‖ falls to 0 like ℓ^(−¼), so T* has no bounded inverse. For
+    s = 1 it has.
+    """
     transform, field = epw.HerglotzTransform(kappa, _DEGREE), _coefficients()
     u, waves = (
         epw.SphericalExpansion(field, kappa),
@@ -108,14 +115,17 @@ def adjoint(digits: int, kappa: float) -> Evidence:
         np.einsum("s,si,spi->p", weights, u.gradient(points), waves.gradient(points).conj())
         / kappa**2
     )
-    return Evidence(
-        deviation(transform.density(transform.adjoint(field), _NODES), products), DOUBLE
-    )
+    error = deviation(transform.density(transform.adjoint(field), _NODES), products)
+    return with_lower_bound(Evidence(error, DOUBLE), kappa, epw.HerglotzTransform.adjoint, 1)
 
 
 @claim("Corollary 5.11", _METHOD)
 def frame_operator(digits: int, kappa: float) -> Evidence:
-    """S u = ∫ (u, φ_y) φ_y w dy and G v = (T v, φ_y) both multiply each mode by |τ_ℓ|²."""
+    """S u = ∫ (u, φ_y) φ_y w dy and G v = (T v, φ_y) both multiply each mode by |τ_ℓ|².
+
+    For the thesis's s = ½ that falls to 0 like ℓ^(−½), so neither has a bounded inverse. For s = 1
+    both have.
+    """
     transform, given, points = (
         epw.HerglotzTransform(kappa, _DEGREE),
         _coefficients(),
@@ -132,12 +142,17 @@ def frame_operator(digits: int, kappa: float) -> Evidence:
         deviation(operator(given), squares * given)
         for operator in (transform.frame, transform.gram)
     ]
-    return Evidence(worst(errors), DOUBLE, worst(fast_errors))
+    seen = Evidence(worst(errors), DOUBLE, worst(fast_errors))
+    return with_lower_bound(seen, kappa, epw.HerglotzTransform.frame, 2)
 
 
 @claim("Theorem 5.13", _METHOD)
 def continuous_frame(digits: int, kappa: float) -> Evidence:
-    """The extremes of ∫ |(u, φ_y)|² w dy over ‖u‖ = 1 are τ₋² and τ₊², taken up to the degree."""
+    """The extremes of ∫ |(u, φ_y)|² w dy over ‖u‖ = 1 are τ₋² and τ₊², taken up to the degree.
+
+    Over all degrees the least falls to 0 like ℓ^(−½) for the thesis's s = ½, so the waves are no
+    frame. For s = 1 they are.
+    """
     errors, fast_errors = [], []
     for transform in _transforms(kappa):
         (nodes, weights), s = transform.rule(), transform.weight_exponent
@@ -145,7 +160,8 @@ def continuous_frame(digits: int, kappa: float) -> Evidence:
         bounds = np.array(reference.tau_bounds(kappa, _DEGREE, weight_exponent=s, digits=20), float)
         errors.append(deviation(np.linalg.svd(rows, compute_uv=False)[[-1, 0]], bounds))
         fast_errors.append(deviation(epw.tau_bounds(kappa, _DEGREE, weight_exponent=s) / bounds, 1))
-    return Evidence(worst(errors), DOUBLE, worst(fast_errors))
+    seen = Evidence(worst(errors), DOUBLE, worst(fast_errors))
+    return with_lower_bound(seen, kappa, lambda transform, u: transform.adjoint(u) ** 2, 2)
 
 
 @claim("Proposition 5.14", _METHOD)
