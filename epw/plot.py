@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._extras import optional
 from epw._files import PathLike, replacing, require_writable
+from epw.geometry.ball import checked_domain
 from epw.geometry.domain import Domain
 from epw.geometry.polyhedron import Polyhedron
-from epw.sampling.strategies import checked_domain
 from epw.solver.solution import Solution
-from epw.special.harmonics import degree_of_modes, length, modes
+from epw.special.harmonics import degree_of_modes, modes
 from epw.waves.plane import PlaneWaves
 
 __all__ = ["convergence", "error", "field", "modal_coefficients", "nodes", "singular_values"]

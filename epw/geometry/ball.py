@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import frozen, length
 from epw._checks import Array
-from epw.geometry.domain import Domain, Rule, frozen
+from epw.geometry.domain import Domain, Rule
 from epw.geometry.extremal import extremal_points, square_degree
-from epw.special.harmonics import length
 
 _SPARE_POINTS = 4  # on each ring beyond its share: the rings near the poles need them
 
@@ -105,3 +105,13 @@ class Ball(Domain):
 
     def _excess(self, offsets: Array) -> Array:
         return length(offsets) - self.radius
+
+
+def checked_domain(domain: Domain | None) -> Domain:
+    """The domain that a user gave, or the unit ball."""
+    if domain is not None and not isinstance(domain, Domain):
+        raise TypeError(
+            "domain must be an epw.Ball, an epw.Polyhedron or None (the unit ball), "
+            f"got {check.shown(domain)}"
+        )
+    return domain or Ball()

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import frozen
 from epw._checks import Array
 from epw._machine import require_memory, spans
 from epw._warnings import quiet
@@ -51,13 +52,6 @@ class Rule:
 
     def __repr__(self) -> str:
         return f"<Rule of {len(self)} points, exact to degree {self.degree}>"
-
-
-def frozen(array: Array) -> Array:
-    """A read-only copy, so that neither we nor the caller can change the other's."""
-    array = array.copy()
-    array.flags.writeable = False
-    return array
 
 
 def fibonacci(count: int) -> Array:

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import frozen
 from epw._checks import Array
 from epw._machine import spans
 from epw.geometry import patches
-from epw.geometry.domain import Domain, Rule, frozen
+from epw.geometry.domain import Domain, Rule
 from epw.geometry.patches import Cloud
 
 _FLAT = 1e-7  # thickness over width below which vertices count as lying in a plane

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epw._arrays import length
 from epw._checks import Array
 from epw.geometry.polygons import Face, Polygons, triangles
-from epw.special.harmonics import length
 
 UNNAMED = "default"
 _SAME_VERTEX = 1e-7  # of the diagonal: float32 rounding

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._machine import require_memory, spans
 from epw._warnings import quiet
 from epw.geometry.ball import gauss
 from epw.herglotz.densities import scaled_density
 from epw.herglotz.normalization import checked_weight, scaled_tau
-from epw.special.harmonics import degree_of_modes, length, modes
+from epw.special.harmonics import degree_of_modes, modes
 from epw.special.scaled import Scaled
 from epw.waves.directions import direction
 from epw.waves.plane import PlaneWaves

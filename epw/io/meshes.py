@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._files import PathLike
 from epw._machine import spans
@@ -14,7 +15,6 @@ from epw.geometry.polyhedron import Polyhedron
 from epw.geometry.surface import Surface, closed_surface
 from epw.io.mesh_formats import gmsh, obj, ply, stl
 from epw.io.reading import as_text, read_bytes
-from epw.special.harmonics import length
 
 _READERS = {".stl": stl.read, ".obj": obj.read, ".ply": ply.read, ".msh": gmsh.read}
 MAX_DENT = 0.005  # of the bounding box's diagonal

@@ -8,7 +8,7 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._machine import require_memory
 from epw._warnings import quiet
-from epw.geometry.ball import Ball
+from epw.geometry.ball import checked_domain
 from epw.geometry.domain import Domain, Rule
 from epw.geometry.extremal import extremal_points, square_degree
 from epw.sampling.distribution import Distribution
@@ -44,15 +44,6 @@ def sample_nodes(
         u = _uniform(strategy.removeprefix("extremal-"), len(x), 2, seed)
         polar, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x) % (2 * np.pi)
     return np.column_stack([polar, azimuth, 2 * np.pi * u[:, -2], law.quantile(u[:, -1])])
-
-
-def checked_domain(domain: Domain | None) -> Domain:
-    if domain is not None and not isinstance(domain, Domain):
-        raise TypeError(
-            "domain must be an epw.Ball, an epw.Polyhedron or None (the unit ball), "
-            f"got {check.shown(domain)}"
-        )
-    return domain or Ball()
 
 
 def peaking_at_one(directions: Array, kappa: float, domain: Domain) -> Array:

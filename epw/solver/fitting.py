@@ -11,8 +11,8 @@ from epw import _checks as check
 from epw._machine import require_memory, within_quotas
 from epw._quotas import memory
 from epw._warnings import in_words
+from epw.geometry.ball import checked_domain
 from epw.geometry.domain import Domain, Rule
-from epw.sampling.strategies import checked_domain
 from epw.solver import growth
 from epw.solver.attempt import Attempt
 from epw.solver.conditions import BOUNDARIES, Condition, Data

@@ -9,11 +9,11 @@ that vanish at the points, and parts of the domain that are far from them.
 
 import numpy as np
 
+from epw._arrays import length
 from epw._checks import Array
 from epw._warnings import quiet
 from epw.geometry.domain import Domain, fibonacci
 from epw.solver.ridge import Ridge, times
-from epw.special.harmonics import length
 
 _GAPS = np.array([100, 2, 0.8, 0.35, 0.16])  # from the boundary to the sources, in radii
 _EACH = 12  # fields of each kind

@@ -6,10 +6,10 @@ known fields are fitted beside the data, on the same factorisation, and compared
 
 import numpy as np
 
+from epw._arrays import length
 from epw._checks import Array
 from epw.geometry.domain import Domain
 from epw.solver.dense import Combination
-from epw.special.harmonics import length
 from epw.waves.field import Field
 
 # Off resonance the error inside stays within a few times that on the boundary.

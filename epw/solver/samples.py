@@ -8,20 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._machine import require_memory, within_quotas
 from epw._warnings import in_words, quiet
-from epw.geometry.ball import Ball
+from epw.geometry.ball import Ball, checked_domain
 from epw.geometry.domain import Domain
 from epw.geometry.polyhedron import Polyhedron
-from epw.sampling.strategies import checked_domain
 from epw.solver import growth
 from epw.solver.dense import column_peaks
 from epw.solver.interior import Sources, interior_errors
 from epw.solver.plan import WAVES_A_MODE, symmetric_waves
 from epw.solver.ridge import BLOCK, LEFT_OUT, Ridge
 from epw.solver.solution import Solution, concluded
-from epw.special.harmonics import length
 from epw.waves.plane import PlaneWaves
 
 MAX_WAVES = 4000  # where growth stops: the SVD of this many takes about half a minute

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import frozen
 from epw._checks import Array
 from epw._files import PathLike, replacing
 from epw._warnings import in_words, warn
-from epw.geometry.domain import Domain, frozen
+from epw.geometry.domain import Domain
 from epw.geometry.polyhedron import Polyhedron
 from epw.solver.dense import Combination
 from epw.waves.plane import PlaneWaves

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._machine import require_memory
 from epw._warnings import quiet
@@ -21,11 +22,6 @@ class Polar(NamedTuple):
     minus: Array
     height: Array
     gap: Array
-
-
-def length(vectors: Array) -> Array:
-    """The Euclidean norm along the last axis, safe from underflow and overflow."""
-    return np.hypot(np.hypot(vectors[..., 0], vectors[..., 1]), vectors[..., 2])
 
 
 def real_polar(points: Array) -> Polar:

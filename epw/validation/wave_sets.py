@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._machine import require_memory, within_quotas
 from epw._quotas import memory
@@ -17,7 +18,7 @@ from epw.solver.conditions import Condition
 from epw.solver.dense import DenseSystem, require_scale
 from epw.solver.least_squares import truncated_svd
 from epw.solver.plan import symmetric_waves
-from epw.special.harmonics import length, modes, real_polar, scaled_harmonic
+from epw.special.harmonics import modes, real_polar, scaled_harmonic
 from epw.waves.plane import PlaneWaves
 from epw.waves.spherical import log_spherical_wave
 

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import frozen, length
 from epw._checks import Array
 from epw._machine import in_threads, spans
 from epw._warnings import quiet
-from epw.geometry.domain import frozen
 from epw.special.bessel import bessel_table
-from epw.special.harmonics import degree_of_modes, length, modes, real_polar
+from epw.special.harmonics import degree_of_modes, modes, real_polar
 from epw.waves.field import Field
 from epw.waves.spherical import ladder, scaled_beta
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import frozen, length
 from epw._checks import Array
 from epw._machine import in_threads, require_memory, spans
 from epw._warnings import quiet, warn
-from epw.geometry.domain import fibonacci, frozen
-from epw.special.harmonics import length
+from epw.geometry.domain import fibonacci
 from epw.special.scaled import Scaled
 from epw.waves.field import Field
 

@@ -4,9 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import frozen, length
 from epw._checks import Array
-from epw.geometry.domain import frozen
-from epw.special.harmonics import length
 from epw.waves.field import Field
 
 

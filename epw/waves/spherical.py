@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._warnings import quiet
 from epw.special.bessel import scaled_bessel
-from epw.special.harmonics import length, real_polar, scaled_harmonic
+from epw.special.harmonics import real_polar, scaled_harmonic
 from epw.special.scaled import Scaled
 
 
