@@ -9,7 +9,7 @@ import numpy as np
 
 import epw
 from epw._checks import Array
-from epw.geometry.domain import Domain
+from epw.geometry.domain import Domain, shape_of
 
 Function = Callable[[Array], Array]
 Rows = Iterator[tuple[Any, ...]]  # of a table, the header first
@@ -43,7 +43,9 @@ def peak_bytes(work: Callable[[], Any]) -> int:
 
 
 def probe_points(domain: Domain, count: int = 12_000) -> Array:
-    return np.vstack([domain._check_rule(count).points, domain._interior_points(count // 6)])
+    return np.vstack(
+        [shape_of(domain).check_rule(count).points, shape_of(domain).interior_points(count // 6)]
+    )
 
 
 def true_error(found: Function, exact: Function, domain: Domain, count: int = 12_000) -> float:

@@ -16,7 +16,7 @@ from epw._checks import Array
 from epw._extras import optional
 from epw._files import PathLike, replacing, require_writable
 from epw.geometry.ball import checked_domain
-from epw.geometry.domain import Domain
+from epw.geometry.domain import Domain, shape_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.solver.solution import Solution
 from epw.special.harmonics import degree_of_modes, modes
@@ -78,9 +78,11 @@ def _view(domain: Domain, view: str, at: float | None) -> tuple[Array, Array, Ar
         rays = np.stack(
             [np.cos(rise) * np.cos(turn), np.cos(rise) * np.sin(turn), np.sin(rise)], -1
         )
-        return across, up, domain.center + rays * domain._reach(rays)[..., None]
+        return across, up, domain.center + rays * shape_of(domain).reach(rays)[..., None]
     normal = "xyz".index(view)
-    low, high = (domain.center + sign * domain._support(sign * np.eye(3)) for sign in (-1, 1))
+    low, high = (
+        domain.center + sign * shape_of(domain).support(sign * np.eye(3)) for sign in (-1, 1)
+    )
     across, up = np.delete(np.linspace(low, high, _PIXELS).T, normal, axis=0)
     level = domain.center[normal] if at is None else check.real(at, "at")
     return across, up, np.insert(np.stack(np.meshgrid(across, up), -1), normal, level, axis=-1)
@@ -120,7 +122,7 @@ def _image(
         ax.set(xlabel=names[0], ylabel=names[1], title=f"{view} = {level:.4g}")
         return ax
     if isinstance(domain, Polyhedron):
-        x, y, z = domain._edge_points(0.002)[0].T
+        x, y, z = shape_of(domain).edge_points(0.002)[0].T
         edges = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
         ax.scatter(*edges, s=0.4, color="0.2", linewidths=0, rasterized=True)
     ax.set(xticks=range(-180, 181, 90), yticks=range(-90, 91, 45), xlim=(-180, 180), ylim=(-90, 90))

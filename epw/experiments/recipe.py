@@ -10,7 +10,7 @@ import epw
 from epw._checks import Array
 from epw._machine import require_memory
 from epw.experiments.study import Row, rows
-from epw.geometry.domain import Domain, Rule
+from epw.geometry.domain import Domain, Rule, shape_of
 from epw.geometry.extremal import square_degree
 from epw.solver.conditions import Condition
 from epw.solver.dense import Combination, DenseSystem
@@ -122,11 +122,11 @@ class Recipe:
         inside = self.domain.contains(plane)
         for kind, points, across, up in (
             ("slice", plane[inside], x[inside], z[inside]),
-            ("boundary", rays * self.domain._reach(rays)[..., None], turn, rise),
+            ("boundary", rays * shape_of(self.domain).reach(rays)[..., None], turn, rise),
         ):
             errors = np.abs(fitted(points) - exact(points))
             found += rows(kind=kind, across=across, up=up, value=errors, **labels)
-        points = self.domain._check_rule(20_000).points
+        points = shape_of(self.domain).check_rule(20_000).points
         return [
             *found,
             {"kind": "largest", "value": np.abs(fitted(points) - exact(points)).max(), **labels},

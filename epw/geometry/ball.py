@@ -1,6 +1,7 @@
 """The ball, and rules on its sphere that are made of turned copies."""
 
 import functools
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._arrays import frozen, length
 from epw._checks import Array
-from epw.geometry.domain import Domain, Rule
+from epw.geometry.domain import Domain, Rule, Shape
 from epw.geometry.extremal import extremal_points, square_degree
 
 _SPARE_POINTS = 4  # on each ring beyond its share: the rings near the poles need them
@@ -45,6 +46,59 @@ def _ring_angles(size: int, copies: int) -> tuple[Array, Array]:
         count += 1
 
 
+@dataclass(eq=False)
+class BallShape(Shape):
+    """Its rules on rings are `copies` copies of one sector, turned about the third axis."""
+
+    center: Array
+    radius: float
+    copies: int = 1
+    rule_kinds = ("gauss", "extremal")
+
+    def _rings(self, polar: Array, ring_weights: Array, degree: int) -> Rule:
+        copies, counts = self.copies, _ring_counts(polar, self.copies)
+        ring = np.repeat(np.arange(len(polar)), counts)
+        place = np.arange(len(ring)) - (np.cumsum(counts) - counts)[ring]
+        step = 2 * np.pi / (copies * counts[ring])
+        azimuth, sine = step * (place + ring * (np.sqrt(5) - 1) / 2 % 1), np.sin(polar)[ring]
+        first = np.stack([sine * np.cos(azimuth), sine * np.sin(azimuth), np.cos(polar)[ring]], -1)
+        weights = np.tile(ring_weights[ring] * step, copies)
+        degree = min(degree, int(copies * counts.min()) - 1)
+        points = turned(first, copies).reshape(-1, 3)
+        return self.placed(points, weights, points, degree)
+
+    def rule(self, size: int, kind: str) -> Rule:
+        if kind == "extremal":
+            unit = extremal_points(square_degree(size))
+            return self.placed(unit.points, unit.weights, unit.points, unit.degree)
+        polar, weights = _ring_angles(size, self.copies)
+        return self._rings(polar, weights, 2 * len(polar) - 1)
+
+    def check_rule(self, size: int) -> Rule:
+        polar = _ring_angles(size, self.copies)[0]
+        between = np.concatenate([[np.pi], (polar[1:] + polar[:-1]) / 2, [0]])
+        return self._rings(between, -np.diff(np.cos([0, *polar[::-1], np.pi]))[::-1], 0)
+
+    def fine_rule(self, gap: float) -> Rule:
+        heights, weights = gauss(int(np.ceil(0.8 * np.pi * self.radius / gap)))
+        return self._rings(np.arccos(heights), weights, 0)
+
+    def normals_towards(self, rays: Array) -> Array:
+        return rays
+
+    def support(self, vectors: Array) -> Array:
+        return self.radius * length(vectors)
+
+    def reach(self, rays: Array) -> Array:
+        return np.full(rays.shape[:-1], self.radius)
+
+    def excess(self, offsets: Array) -> Array:
+        return length(offsets) - self.radius
+
+    def depth(self, offsets: Array) -> Array:
+        return -self.excess(offsets)
+
+
 class Ball(Domain):
     """The ball |x − center| ≤ radius.
 
@@ -55,8 +109,6 @@ class Ball(Domain):
     array([ True, False])
     """
 
-    _rule_kinds = ("gauss", "extremal")
-
     def __init__(self, center: ArrayLike = (0, 0, 0), radius: float = 1) -> None:
         self.center = frozen(check.point(center, "center"))
         self.radius = check.positive(radius, "radius")
@@ -64,47 +116,9 @@ class Ball(Domain):
     def __repr__(self) -> str:
         return f"Ball(center={tuple(self.center.tolist())}, radius={self.radius})"
 
-    def _placed(self, normals: Array, weights: Array, degree: int) -> Rule:
-        return Rule(self.center + self.radius * normals, self.radius**2 * weights, normals, degree)
-
-    def _rings(self, polar: Array, ring_weights: Array, copies: int, degree: int) -> Rule:
-        counts = _ring_counts(polar, copies)
-        ring = np.repeat(np.arange(len(polar)), counts)
-        place = np.arange(len(ring)) - (np.cumsum(counts) - counts)[ring]
-        step = 2 * np.pi / (copies * counts[ring])
-        azimuth, sine = step * (place + ring * (np.sqrt(5) - 1) / 2 % 1), np.sin(polar)[ring]
-        first = np.stack([sine * np.cos(azimuth), sine * np.sin(azimuth), np.cos(polar)[ring]], -1)
-        weights = np.tile(ring_weights[ring] * step, copies)
-        degree = min(degree, int(copies * counts.min()) - 1)
-        return self._placed(turned(first, copies).reshape(-1, 3), weights, degree)
-
-    def _rule(self, size: int, kind: str, copies: int = 1) -> Rule:
-        if kind == "extremal":
-            unit = extremal_points(square_degree(size))
-            return self._placed(unit.points, unit.weights, unit.degree)
-        polar, weights = _ring_angles(size, copies)
-        return self._rings(polar, weights, copies, 2 * len(polar) - 1)
-
-    def _check_rule(self, size: int, copies: int = 1) -> Rule:
-        polar = _ring_angles(size, copies)[0]
-        between = np.concatenate([[np.pi], (polar[1:] + polar[:-1]) / 2, [0]])
-        return self._rings(between, -np.diff(np.cos([0, *polar[::-1], np.pi]))[::-1], copies, 0)
-
-    def _fine_rule(self, gap: float, copies: int = 1) -> Rule:
-        heights, weights = gauss(int(np.ceil(0.8 * np.pi * self.radius / gap)))
-        return self._rings(np.arccos(heights), weights, copies, 0)
-
-    def _normals_towards(self, rays: Array) -> Array:
-        return rays
-
-    def _support(self, vectors: Array) -> Array:
-        return self.radius * length(vectors)
-
-    def _reach(self, rays: Array) -> Array:
-        return np.full(rays.shape[:-1], self.radius)
-
-    def _excess(self, offsets: Array) -> Array:
-        return length(offsets) - self.radius
+    @property
+    def _shape(self) -> Shape:
+        return BallShape(self.center, self.radius)
 
 
 def checked_domain(domain: Domain | None) -> Domain:

@@ -1,6 +1,8 @@
-"""What every domain offers, and the rules on its boundary."""
+"""What every domain offers to users, what its shape offers to the library, and boundary rules."""
 
+import operator
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -62,18 +64,94 @@ def fibonacci(count: int) -> Array:
     return np.stack([sine * np.cos(turn), sine * np.sin(turn), height], axis=-1)
 
 
+class Shape(ABC):
+    """The geometry of a domain, as the library needs it. Users never see it, so it may change."""
+
+    center: Array
+    radius: float
+    rule_kinds: tuple[str, ...]
+
+    @property
+    def slack(self) -> float:
+        """How far outside a point may lie by rounding alone."""
+        return ROUNDING * self.radius + 8 * np.finfo(float).eps * np.abs(self.center).max()
+
+    def interior_points(self, count: int) -> Array:
+        """Points spread through the volume."""
+        rays = fibonacci(count)
+        depth = 0.97 * np.cbrt((np.arange(count) + 0.5) * np.sqrt(2) % 1)
+        return self.center + rays * (depth * self.reach(rays))[:, None]
+
+    @property
+    def diameter(self) -> float:
+        """The largest of many widths, and so a few percent too small at most."""
+        rays = fibonacci(100)
+        return float((self.support(rays) + self.support(-rays)).max())
+
+    def foot(self, offset: Array) -> Rule:
+        """The one point at which the ray from the centre to center + offset leaves the domain."""
+        ray = offset[None] / np.linalg.norm(offset)
+        return Rule(self.center + self.reach(ray) * ray, np.ones(1), self.normals_towards(ray))
+
+    def placed(self, points: Array, weights: Array, normals: Array, degree: int = 0) -> Rule:
+        """The rule whose points and weights are given about the centre, in radii."""
+        return Rule(self.center + self.radius * points, self.radius**2 * weights, normals, degree)
+
+    def edge_points(self, spacing: float) -> tuple[Array, Array]:
+        """Points along the sharp edges, if any, about the centre in radii; and a normal at each."""
+        return np.empty((0, 3)), np.empty((0, 3))
+
+    @abstractmethod
+    def fine_rule(self, gap: float) -> Rule:
+        """A rule with a point within `gap` of every point of the boundary, on the same face."""
+
+    @abstractmethod
+    def normals_towards(self, rays: Array) -> Array:
+        """The outward normal where each unit vector from the centre meets the boundary."""
+
+    @abstractmethod
+    def rule(self, size: int, kind: str) -> Rule:
+        """A rule of at least `size` points, of one of the `rule_kinds`."""
+
+    @abstractmethod
+    def check_rule(self, size: int) -> Rule:
+        """Points between those of the Gauss rule of that size, with the edges and corners."""
+
+    @abstractmethod
+    def support(self, vectors: Array) -> Array:
+        """The largest v·(x − center) over the domain, for each vector v."""
+
+    @abstractmethod
+    def reach(self, rays: Array) -> Array:
+        """The distance from the centre to the boundary along each unit vector."""
+
+    @abstractmethod
+    def excess(self, offsets: Array) -> Array:
+        """How far center + offset lies beyond the boundary; negative inside.
+
+        It is measured from the face through which the ray from the centre leaves.
+        """
+
+    @abstractmethod
+    def depth(self, offsets: Array) -> Array:
+        """The distance to the boundary from each center + offset inside. Slower than `excess`."""
+
+
 class Domain(ABC):
     """A convex body inside the sphere of its `center` and `radius`."""
 
     center: Array
     radius: float
-    _rule_kinds: tuple[str, ...]
+
+    @property
+    @abstractmethod
+    def _shape(self) -> Shape: ...
 
     def boundary_rule(self, size: int, kind: str = "gauss") -> Rule:
         """A rule with at least `size` points; the class lists its kinds."""
         size = check.size(size)
         require_memory(2000 * size, f"a rule of size={size}")
-        return self._rule(size, check.option(kind, "kind", self._rule_kinds))
+        return self._shape.rule(size, check.option(kind, "kind", self._shape.rule_kinds))
 
     @quiet
     def contains(self, points: ArrayLike) -> Any:
@@ -81,53 +159,9 @@ class Domain(ABC):
         points = check.points(points)
         flat, inside = points.reshape(-1, 3), np.empty(points.size // 3, bool)
         for span in spans(len(flat), 2**14):
-            inside[span] = self._excess(flat[span] - self.center) <= self._slack
+            inside[span] = self._shape.excess(flat[span] - self.center) <= self._shape.slack
         return inside.reshape(points.shape[:-1])[()]
 
-    @property
-    def _slack(self) -> float:
-        return ROUNDING * self.radius + 8 * np.finfo(float).eps * np.abs(self.center).max()
 
-    def _interior_points(self, count: int) -> Array:
-        """Points spread through the volume."""
-        rays = fibonacci(count)
-        depth = 0.97 * np.cbrt((np.arange(count) + 0.5) * np.sqrt(2) % 1)
-        return self.center + rays * (depth * self._reach(rays))[:, None]
-
-    @property
-    def _diameter(self) -> float:
-        """The largest of many widths, and so a few percent too small at most."""
-        rays = fibonacci(100)
-        return float((self._support(rays) + self._support(-rays)).max())
-
-    def _foot(self, offset: Array) -> Rule:
-        """The one point at which the ray from the centre to center + offset leaves the domain."""
-        ray = offset[None] / np.linalg.norm(offset)
-        return Rule(self.center + self._reach(ray) * ray, np.ones(1), self._normals_towards(ray))
-
-    @abstractmethod
-    def _fine_rule(self, gap: float, copies: int = 1) -> Rule:
-        """A rule with a point within `gap` of every point of the boundary, on the same face."""
-
-    @abstractmethod
-    def _normals_towards(self, rays: Array) -> Array:
-        """The outward normal where each unit vector from the centre meets the boundary."""
-
-    @abstractmethod
-    def _rule(self, size: int, kind: str) -> Rule: ...
-
-    @abstractmethod
-    def _check_rule(self, size: int) -> Rule:
-        """Points between those of the Gauss rule of that size, with the edges and corners."""
-
-    @abstractmethod
-    def _support(self, vectors: Array) -> Array:
-        """The largest v·(x − center) over the domain, for each vector v."""
-
-    @abstractmethod
-    def _reach(self, rays: Array) -> Array:
-        """The distance from the centre to the boundary along each unit vector."""
-
-    @abstractmethod
-    def _excess(self, offsets: Array) -> Array:
-        """How far center + offset lies beyond the boundary; negative inside."""
+# The library's one way from a domain to its shape.
+shape_of: Callable[[Domain], Shape] = operator.attrgetter("_shape")

@@ -40,6 +40,12 @@ def _place(patches: Array, u: Array, v: Array) -> tuple[Array, Array]:
     return near + v * (far - near), np.linalg.norm(element, axis=-1) / 4
 
 
+def have_area(patches: Array) -> Array:
+    """Whether each patch of a body of radius 1 has more area than rounding gives a line."""
+    a, b, c, d = np.moveaxis(patches, 1, 0)
+    return np.abs(np.cross(c - a, d - b)).max(axis=1) > 1e-14
+
+
 def side_lengths(patches: Array) -> Array:
     """The longer side of each patch, each way."""
     sides = np.linalg.norm(patches - np.roll(patches, -1, axis=1), axis=-1)

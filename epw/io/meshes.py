@@ -10,6 +10,7 @@ from epw._checks import Array
 from epw._files import PathLike
 from epw._machine import spans
 from epw._warnings import quiet
+from epw.geometry.domain import shape_of
 from epw.geometry.polygons import Polygons
 from epw.geometry.polyhedron import Polyhedron
 from epw.geometry.surface import Surface, closed_surface
@@ -45,12 +46,11 @@ def read_surface(path: PathLike) -> Surface:
 
 def _dent(hull: Polyhedron, points: Array, allowed: float) -> float:
     """The depth of the points under the hull, if it is more than allowed; otherwise 0."""
-    offsets = points - hull.center
-    bounds = -hull._excess(offsets)  # by one face only, so it can be too large
+    shape, offsets = shape_of(hull), points - hull.center
+    bounds = -shape.excess(offsets)  # by one face only, so it can be too large
     suspects = offsets[np.argsort(-bounds)[: np.count_nonzero(bounds > allowed)]]
     for span in spans(len(suspects), 2**22 / len(hull.triangles)):
-        depths = hull.radius * hull._heights - suspects[span] @ hull._normals.T
-        if (deepest := depths.min(axis=1).max()) > allowed:
+        if (deepest := shape.depth(suspects[span]).max()) > allowed:
             return deepest
     return 0.0
 

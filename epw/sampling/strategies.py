@@ -9,7 +9,7 @@ from epw._checks import Array
 from epw._machine import require_memory
 from epw._warnings import quiet
 from epw.geometry.ball import checked_domain
-from epw.geometry.domain import Domain, Rule
+from epw.geometry.domain import Domain, Rule, shape_of
 from epw.geometry.extremal import extremal_points, square_degree
 from epw.sampling.distribution import Distribution
 from epw.waves.directions import direction
@@ -48,7 +48,7 @@ def sample_nodes(
 
 def peaking_at_one(directions: Array, kappa: float, domain: Domain) -> Array:
     """The logarithms of the scales that give each wave the largest modulus 1 on the domain."""
-    return -kappa * domain._support(-directions.imag)
+    return -kappa * shape_of(domain).support(-directions.imag)
 
 
 @quiet

@@ -35,7 +35,7 @@ class Attempt:
     def __init__(
         self, data: Data, plan: Plan, size: int, epsilon: float, progress: Progress
     ) -> None:
-        self._data, self._plan, self._copies = data, plan, plan.copies(size)
+        self._data, self._plan, self._geometry = data, plan, plan.shape(size)
         self._system, checks = plan.system(size)
         self._traces: Callable[[Array, Rule], Array] = self._system.traces
         condition, rule = plan.condition, self._system.rule
@@ -96,17 +96,17 @@ class Attempt:
     @quiet
     def survey(self) -> None:
         """Look, once, for features of the data that lie between the points used so far."""
-        data, domain = self._data, self._plan.domain
+        data, shape = self._data, self._geometry
         if self.surveyed:
             return
         self.surveyed = True
         if not isinstance(data, Field):
-            rule = domain._fine_rule(0.9 * RESOLUTION * domain._diameter, self._copies)
+            rule = shape.fine_rule(0.9 * RESOLUTION * shape.diameter)
             self._compare(rule, self._traces(self._coefficients, rule), self._sample(rule))
         elif isinstance(data, PointSource):  # the only field of ours that can have a narrow peak
-            offset = data.position - domain.center
-            if domain._excess(offset) < _NEAR * domain.radius:
-                foot = domain._foot(offset)
+            offset = data.position - shape.center
+            if shape.excess(offset) < _NEAR * shape.radius:
+                foot = shape.foot(offset)
                 found = DenseSystem.traces(self._system, self._coefficients, foot)
                 self._compare(foot, found, self._sample(foot))
 

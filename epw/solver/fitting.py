@@ -12,7 +12,7 @@ from epw._machine import require_memory, within_quotas
 from epw._quotas import memory
 from epw._warnings import in_words
 from epw.geometry.ball import checked_domain
-from epw.geometry.domain import Domain, Rule
+from epw.geometry.domain import Domain, Rule, Shape, shape_of
 from epw.solver import growth
 from epw.solver.attempt import Attempt
 from epw.solver.conditions import BOUNDARIES, Condition, Data
@@ -104,11 +104,11 @@ def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float, domain: Do
         )
 
 
-def _check_rule(rule: Rule | str, domain: Domain) -> None:
+def _check_rule(rule: Rule | str, shape: Shape) -> None:
     if not isinstance(rule, Rule):
-        check.option(rule, "rule", domain._rule_kinds)
+        check.option(rule, "rule", shape.rule_kinds)
         return
-    on_boundary = np.abs(domain._excess(rule.points - domain.center)) <= domain._slack
+    on_boundary = np.abs(shape.excess(rule.points - shape.center)) <= shape.slack
     check.require(on_boundary, "the points of rule", rule.points, "on the domain's boundary")
 
 
@@ -201,7 +201,7 @@ def fit(
     if max_memory is not None:
         budget = min(check.positive(max_memory, "max_memory"), 0.9 * memory())
     _check_fields(data, waves, kappa, domain)
-    _check_rule(rule, domain)
+    _check_rule(rule, shape_of(domain))
     if waves is not None and (size is not None or max_degree is not None):
         raise ValueError("waves are used as given, so size and max_degree cannot go with them")
     plan = Plan(domain, condition, solver, max_degree, waves, rule, check.seed(seed))

@@ -12,7 +12,7 @@ import numpy as np
 from epw._arrays import length
 from epw._checks import Array
 from epw._warnings import quiet
-from epw.geometry.domain import Domain, fibonacci
+from epw.geometry.domain import Domain, fibonacci, shape_of
 from epw.solver.ridge import Ridge, times
 
 _GAPS = np.array([100, 2, 0.8, 0.35, 0.16])  # from the boundary to the sources, in radii
@@ -29,8 +29,8 @@ class Sources:
     def __init__(self, domain: Domain, kappa: float) -> None:
         turn = np.linalg.qr([[3, 1, 4], [1, 5, 9], [2, 6, 5]])[0]  # off any array's symmetry
         rays = (fibonacci(_EACH * len(_GAPS)) @ turn).reshape(_EACH, -1, 3).swapaxes(0, 1)
-        gaps = domain.radius * _GAPS[:, None, None] * domain._normals_towards(rays)
-        self._offsets = (domain._reach(rays)[..., None] * rays + gaps).reshape(-1, 3)
+        gaps = domain.radius * _GAPS[:, None, None] * shape_of(domain).normals_towards(rays)
+        self._offsets = (shape_of(domain).reach(rays)[..., None] * rays + gaps).reshape(-1, 3)
         self._center, self._kappa = domain.center, kappa
 
     def __call__(self, points: Array) -> Array:

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epw.geometry.ball import Ball, turned
-from epw.geometry.domain import Domain, Rule
+from epw.geometry.ball import Ball, BallShape, turned
+from epw.geometry.domain import Domain, Rule, Shape, shape_of
 from epw.geometry.extremal import square_degree
 from epw.sampling.strategies import evanescent_waves
 from epw.solver.conditions import Condition
@@ -80,6 +80,12 @@ class Plan:
         low, high = (max(1, int(degree * share + 0.5)) for share in COPIES_A_DEGREE)
         return max(range(low, high + 1), key=lambda n: (size % (2 * n) == 0, n % 2, n))
 
+    def shape(self, size: int) -> Shape:
+        """The domain's shape, with rules that have the symmetry of `size` waves."""
+        if self.symmetric:
+            return BallShape(self.domain.center, self.domain.radius, self.copies(size))
+        return shape_of(self.domain)
+
     def points(self, size: int) -> int:
         if isinstance(self.rule, Rule):
             return len(self.rule)
@@ -102,29 +108,29 @@ class Plan:
     def system(self, size: int) -> tuple[DenseSystem, Rule]:
         """The problem for `size` waves, and the points at which to check its solution."""
         kappa, domain, rows = self.condition.kappa, self.domain, self.points(size)
-        degree, copies = self.degree(size), self.copies(size)
+        degree, copies, shape = self.degree(size), self.copies(size), self.shape(size)
         if self.waves is not None:
             waves = self.waves
         elif self._own_pairs:
             waves = symmetric_waves(kappa, size, degree, domain, copies, self.seed)
         else:
             waves = evanescent_waves(kappa, size, degree, seed=self.seed, domain=domain)
-        if isinstance(domain, Ball) and copies > 1:
-            rings = domain._rule(rows, "gauss", copies)
+        if copies > 1:
+            rings = shape.rule(rows, "gauss")
             system = SymmetricSystem(waves, self.condition, rings, copies, domain.radius)
-            return system, domain._check_rule(rows, copies)
+            return system, shape.check_rule(rows)
         rule = self.rule if isinstance(self.rule, Rule) else domain.boundary_rule(rows, self.rule)
         if self.rule == "gauss":
-            checks = domain._check_rule(max(rows, FEWEST_POINTS))
+            checks = shape.check_rule(max(rows, FEWEST_POINTS))
         else:
             checks = _without(
-                domain._check_rule(2 * max(size, len(rule), FEWEST_POINTS)), rule, domain
+                shape.check_rule(2 * max(size, len(rule), FEWEST_POINTS)), rule, shape
             )
         return DenseSystem(waves, self.condition, rule), checks
 
 
-def _without(checks: Rule, used: Rule, domain: Domain) -> Rule:
+def _without(checks: Rule, used: Rule, shape: Shape) -> Rule:
     from scipy.spatial import KDTree
 
-    new = KDTree(used.points).query(checks.points)[0] > domain._slack
+    new = KDTree(used.points).query(checks.points)[0] > shape.slack
     return Rule(checks.points[new], checks.weights[new], checks.normals[new])

@@ -8,7 +8,7 @@ import numpy as np
 
 from epw._arrays import length
 from epw._checks import Array
-from epw.geometry.domain import Domain
+from epw.geometry.domain import Domain, shape_of
 from epw.solver.dense import Combination
 from epw.waves.field import Field
 
@@ -49,7 +49,7 @@ class Probes(Field):
         `fitted` are the probes' fits, and `misfits` their errors on the boundary. The probe that
         was about as hard as the data gives the gain from the boundary to the inside.
         """
-        points = self.domain._interior_points(_INTERIOR_POINTS)
+        points = shape_of(self.domain).interior_points(_INTERIOR_POINTS)
         exact = self(points)
         inside = np.abs(fitted._values(points) - exact).max(axis=0) / np.abs(exact).max(axis=0)
         floor = 10 * np.finfo(float).eps

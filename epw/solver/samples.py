@@ -13,7 +13,7 @@ from epw._checks import Array
 from epw._machine import require_memory, within_quotas
 from epw._warnings import in_words, quiet
 from epw.geometry.ball import Ball, checked_domain
-from epw.geometry.domain import Domain
+from epw.geometry.domain import Domain, shape_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.solver import growth
 from epw.solver.dense import column_peaks
@@ -221,7 +221,7 @@ def fit_samples(
     shape, readings = values.shape[1:], _readings(points, values.reshape(len(points), -1), seed)
     points, values = readings.points, readings.means
     domain = _surrounding(points) if domain is None else checked_domain(domain)
-    outside = domain._excess(points - domain.center) > _ON_A_SPHERE * domain.radius
+    outside = shape_of(domain).excess(points - domain.center) > _ON_A_SPHERE * domain.radius
     check.require(~outside, "points", points, f"in the domain {domain!r}")
 
     sources = Sources(domain, kappa)

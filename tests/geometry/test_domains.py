@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import epw
-from epw.geometry.domain import fibonacci
+from epw.geometry.domain import fibonacci, shape_of
 
 BOX = epw.Polyhedron(list(itertools.product((0, 6), (0, 4), (0, 3))))
 IRREGULAR = epw.Polyhedron(np.random.default_rng(0).normal(size=(12, 3)))
@@ -41,17 +41,17 @@ def test_normals_satisfy_the_divergence_theorem():
 
 @pytest.mark.parametrize("domain", DOMAINS)
 def test_rules_lie_on_the_boundary_and_checks_avoid_them(domain):
-    rule, checks = domain.boundary_rule(900), domain._check_rule(900)
+    rule, checks = domain.boundary_rule(900), shape_of(domain).check_rule(900)
     assert 900 <= len(rule) < 1400
     for each in (rule, checks):
         assert domain.contains(each.points).all()
         assert not domain.contains(each.points + 1e-4 * domain.radius * each.normals).any()
     assert np.linalg.norm(rule.points[:, None] - checks.points, axis=-1).min() > 1e-6
-    assert domain.contains(domain._interior_points(100)).all()
+    assert domain.contains(shape_of(domain).interior_points(100)).all()
 
 
 def test_checks_include_the_corners():
-    points = BOX._check_rule(100).points
+    points = shape_of(BOX).check_rule(100).points
     assert np.linalg.norm(BOX.vertices[:, None] - points, axis=-1).min(axis=1).max() < 1e-14
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import epw
+from epw.geometry.domain import shape_of
 from epw.solver import growth
 
 GAP = 4 * np.pi / 15  # two thirds of a wavelength at κ = 5
@@ -15,7 +16,9 @@ SOURCE = epw.PointSource((1.5, 1, 1.1), 2)
 
 def true_error(solution, field):
     domain = solution.domain
-    points = np.vstack([domain._check_rule(7000).points, domain._interior_points(1000)])
+    points = np.vstack(
+        [shape_of(domain).check_rule(7000).points, shape_of(domain).interior_points(1000)]
+    )
     exact = field(points)
     return np.abs(solution(points) - exact).max() / np.abs(exact).max()
 
@@ -49,7 +52,10 @@ def test_other_conditions_reach_the_inside(domain, boundary):
         slope = (SOURCE.gradient(points) * normals).sum(axis=1)
         return slope - 2j * SOURCE(points) * (boundary == "impedance")
 
-    solution, points = epw.fit(data, 2, domain, boundary=boundary), domain._interior_points(50)
+    solution, points = (
+        epw.fit(data, 2, domain, boundary=boundary),
+        shape_of(domain).interior_points(50),
+    )
     assert true_error(solution, SOURCE) < min(1e-9, 3 * solution.interior_error)
     np.testing.assert_allclose(solution.gradient(points), SOURCE.gradient(points), atol=1e-9 * 0.1)
 

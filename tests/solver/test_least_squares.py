@@ -3,6 +3,7 @@ import pytest
 from scipy import linalg
 
 import epw
+from epw.geometry.ball import BallShape
 from epw.solver import least_squares
 from epw.solver.conditions import BOUNDARIES, Condition
 from epw.solver.dense import DenseSystem
@@ -42,7 +43,8 @@ def test_symmetric_solver_matches_the_dense_one(boundary, copies, monkeypatch):
         least_squares.Workspace, "largest_singular_value", lambda s: linalg.norm(s.matrix, 2)
     )
     ball, condition = epw.Ball((1, 2, 3), 2), Condition(boundary, 2.0)
-    waves, rule = symmetric_waves(2, 280, 7, ball, copies, 0), ball._rule(420, "gauss", copies)
+    shape = BallShape(ball.center, ball.radius, copies)
+    waves, rule = symmetric_waves(2, 280, 7, ball, copies, 0), shape.rule(420, "gauss")
     values = np.column_stack(
         [condition.trace(epw.PointSource(p, 2), rule) for p in [(6, 0, 0), (0, 0, -1)]]
     )
@@ -54,7 +56,7 @@ def test_symmetric_solver_matches_the_dense_one(boundary, copies, monkeypatch):
         system.solve(values, 1e-3, lambda done: None) for system in (dense, symmetric)
     )
     assert np.abs(found - expected).max() < 1e-9 * np.abs(expected).max()
-    checks = ball._check_rule(420, copies)
+    checks = shape.check_rule(420)
     np.testing.assert_allclose(
         symmetric.traces(found, checks), dense.traces(found, checks), atol=1e-14
     )

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import epw
+from epw.geometry.domain import shape_of
 
 EIGENVALUES = [
     (epw.Ball(), np.pi, "dirichlet"),
@@ -13,7 +14,10 @@ EIGENVALUES = [
 
 def fit_and_inside(domain, kappa, **options):
     source = epw.PointSource(domain.center + domain.radius * np.array([1.5, 1, 1.1]), kappa)
-    solution, points = epw.fit(source, kappa, domain, **options), domain._interior_points(2000)
+    solution, points = (
+        epw.fit(source, kappa, domain, **options),
+        shape_of(domain).interior_points(2000),
+    )
     return solution, np.abs(solution(points) - source(points)).max() / np.abs(source(points)).max()
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 import epw
-from epw.geometry.domain import fibonacci
+from epw.geometry.domain import fibonacci, shape_of
 from epw.solver import ridge
 
 RNG = np.random.default_rng(0)
 SPHERE = RNG.normal(size=(400, 3))
 SPHERE /= np.linalg.norm(SPHERE, axis=1, keepdims=True)
 NOISE = RNG.normal(size=800).view(complex) / np.sqrt(2)
-INSIDE = epw.Ball()._interior_points(1000)
+INSIDE = shape_of(epw.Ball()).interior_points(1000)
 SOURCE = epw.PointSource((2, 0, 0), 2)
 
 
@@ -120,7 +120,7 @@ def measured(points, field, level):
 def assert_honest(solution, field):
     """The estimate may be 3 times too low; `benchmarks/arrays.py` finds it 15 too high at most."""
     domain = solution.domain
-    points = np.vstack([domain._interior_points(2000), domain.boundary_rule(500).points])
+    points = np.vstack([shape_of(domain).interior_points(2000), domain.boundary_rule(500).points])
     true = min(error_at(points, solution, field), 1)
     assert true / 3 <= min(solution.interior_error, 1) <= 15 * true
 

@@ -5,7 +5,8 @@ import pytest
 from scipy.spatial import KDTree, distance
 
 import epw
-from epw.geometry.domain import fibonacci
+from epw.geometry.ball import BallShape
+from epw.geometry.domain import fibonacci, shape_of
 
 ROOM = epw.Polyhedron(list(itertools.product((0, 6), (0, 4), (0, 3))))
 KAPPA = 2 * np.pi * 100 / 343
@@ -61,7 +62,7 @@ def test_no_spot_of_one_percent_escapes_on_any_face(domain):
         return (source.gradient(points) * normals).sum(axis=1)
 
     epw.fit(data, 0.1, domain, boundary="neumann", size=200)
-    data((dense := domain._check_rule(100_000)).points, dense.normals)
+    data((dense := shape_of(domain).check_rule(100_000)).points, dense.normals)
     diameter = distance.pdist(getattr(domain, "vertices", [(-3, 0, 0), (3, 0, 0)])).max()
     assert 0.004 < KDTree(calls[-2]).query(calls[-1])[0].max() / diameter < 0.01
 
@@ -71,7 +72,7 @@ def test_only_the_accepted_fit_of_a_users_function_is_surveyed(monkeypatch):
     solution = epw.fit(lambda x: counts.append(len(x)) or source(x), 5, tol=1e-7)
     assert len(solution.history) > 1
     assert [count > 15_000 for count in counts] == [False, False] * len(solution.history) + [True]
-    monkeypatch.delattr(epw.Ball, "_fine_rule")
+    monkeypatch.setattr(BallShape, "fine_rule", None)
     assert epw.fit(source, 5, tol=1e-7).error < 1e-7
 
 
