@@ -23,7 +23,7 @@ class AccuracyWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue an AccuracyWarning that points at the caller's line, not at ours."""
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001  (documented, despite its underscore)
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in ("epw", "numpy"):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, AccuracyWarning, stacklevel=level)

@@ -18,7 +18,7 @@ from epw.herglotz.normalization import checked_weight, scaled_tau
 from epw.special.harmonics import degree_of_modes, modes
 from epw.special.scaled import Scaled
 from epw.waves.directions import direction
-from epw.waves.plane import PlaneWaves
+from epw.waves.plane import PlaneWaves, combine
 from epw.waves.spherical import degrees_and_kappas, scaled_beta
 
 Density = Callable[[Array], ArrayLike]
@@ -58,7 +58,7 @@ def _superpose(
     allowed = f"({len(at)},) or ({len(at)}, k)"
     check.require(values.shape[:1] == (len(at),), "the shape of density", values.shape, allowed)
     waves = PlaneWaves(d, kappa, log_scales=np.log(weights))
-    total = waves._combine(values, x.reshape(-1, 3))
+    total = combine(waves, values, x.reshape(-1, 3))
     return total.reshape(x.shape[:-1] + values.shape[1:])
 
 

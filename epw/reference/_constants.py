@@ -67,7 +67,7 @@ def refined(value: Any, bits: int) -> Any:
 def mpmath_name(value: Any) -> str | None:
     """The name in mpmath of one of its constants. `eps` is none: it stands for the precision."""
     names = "pi", "e", "phi", "degree", "euler", "catalan", "apery", "ln2", "ln10", *_SLOW
-    if not isinstance(value, mpmath.ctx_mp_python._constant):
+    if not isinstance(value, mpmath.ctx_mp_python._constant):  # noqa: SLF001  (no public name)
         return None
     return next((name for name in names if getattr(mpmath, name).func is value.func), None)
 

@@ -9,7 +9,7 @@ from epw.geometry.domain import Rule
 from epw.solver.conditions import Condition
 from epw.solver.least_squares import Progress, Workspace, truncated_svd
 from epw.waves.field import Field
-from epw.waves.plane import PlaneWaves, fill
+from epw.waves.plane import PlaneWaves, centered, combine, fill, is_paired, wave_table
 
 
 class Combination(Field):
@@ -19,11 +19,11 @@ class Combination(Field):
         self.waves, self.coefficients, self.kappa = waves, coefficients, waves.kappa
 
     def _values(self, points: Array) -> Array:
-        return self.waves._combine(self.coefficients, points)
+        return combine(self.waves, self.coefficients, points)
 
     def _gradients(self, points: Array) -> Array:
         vectors = 1j * self.kappa * self.waves.directions
-        return self.waves._combine(np.einsum("p...,pi->p...i", self.coefficients, vectors), points)
+        return combine(self.waves, np.einsum("p...,pi->p...i", self.coefficients, vectors), points)
 
 
 def from_real_parts(of_real: Array, of_imag: Array) -> Array:
@@ -53,12 +53,12 @@ class DenseSystem:
 
     def assemble(self, matrix: Array) -> Array:
         """Write A into a complex array, or its columns √2 Re and √2 Im into a real one."""
-        table, factors = self.waves._table, np.sqrt(self.rule.weights)
+        table, factors = wave_table(self.waves), np.sqrt(self.rule.weights)
         parts = [matrix.real, matrix.imag] if np.iscomplexobj(matrix) else np.hsplit(matrix, 2)
         if not np.iscomplexobj(matrix):
             table, factors = table[: len(table) // 2], np.sqrt(2) * factors
         rows = self.condition.kernel_rows(self.rule, factors)
-        fill(table, self.waves._offsets(self.rule.points), rows, *parts)
+        fill(table, centered(self.waves, self.rule.points), rows, *parts)
         return matrix
 
     def _weighted(self, values: Array) -> Array:
@@ -66,7 +66,7 @@ class DenseSystem:
 
     def solve(self, values: Array, epsilon: float, progress: Progress) -> Array:
         """Coefficients (P, k) for complex values (S, k), by Tikhonov with λ = ε·σ_max."""
-        real = self.waves._paired and self.condition.is_real
+        real = is_paired(self.waves) and self.condition.is_real
         targets = self._weighted(values).view(float if real else complex)
         space = Workspace(len(self.rule), len(self.waves), targets.shape[1], targets.dtype.type)
         self.assemble(space.matrix)

@@ -15,7 +15,7 @@ from epw.sampling.strategies import evanescent_waves
 from epw.solver.conditions import Condition
 from epw.solver.dense import DenseSystem
 from epw.solver.symmetric import SymmetricSystem
-from epw.waves.plane import PlaneWaves
+from epw.waves.plane import PlaneWaves, is_paired
 
 WAVES_A_MODE = 5.5  # P/L²
 POINTS_A_WAVE = {"ball": 1.5, "polyhedron": 1.75}
@@ -101,7 +101,7 @@ class Plan:
         if self.solver == "svd":  # A, U and V*, LAPACK's copy of each, and its workspace
             matrices = 16 * (4 * rows + 5 * min(size, rows)) * size
         else:
-            real = self.condition.is_real and (self.waves is None or self.waves._paired)
+            real = self.condition.is_real and (self.waves is None or is_paired(self.waves))
             matrices = (8 if real else 16) * (1.1 * rows + size / (2 * copies)) * size / copies
         return matrices + 100 * rows * (targets + 10)
 

@@ -11,6 +11,7 @@ from epw._checks import Array
 from epw.geometry.domain import Domain, shape_of
 from epw.solver.dense import Combination
 from epw.waves.field import Field
+from epw.waves.plane import combine
 
 # Off resonance the error inside stays within a few times that on the boundary.
 RESONANT_GAIN = 8
@@ -50,8 +51,8 @@ class Probes(Field):
         was about as hard as the data gives the gain from the boundary to the inside.
         """
         points = shape_of(self.domain).interior_points(_INTERIOR_POINTS)
-        exact = self(points)
-        inside = np.abs(fitted._values(points) - exact).max(axis=0) / np.abs(exact).max(axis=0)
+        exact, found = self(points), combine(fitted.waves, fitted.coefficients, points)
+        inside = np.abs(found - exact).max(axis=0) / np.abs(exact).max(axis=0)
         floor = 10 * np.finfo(float).eps
         misfits, misfit = np.maximum(misfits, floor), max(misfit, floor)
         gain = (inside / misfits)[np.abs(np.log(misfits / misfit)).argmin()]

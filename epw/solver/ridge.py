@@ -9,7 +9,7 @@ from epw._machine import spans
 from epw._warnings import quiet
 from epw.solver.dense import column_peaks, from_real_parts
 from epw.solver.least_squares import svd
-from epw.waves.plane import PlaneWaves, fill, plain_traces
+from epw.waves.plane import PlaneWaves, centered, fill, plain_traces, wave_table
 
 Probes = Callable[[Array], Array]  # known fields, side by side
 LEFT_OUT = 3000  # at most this many points are each left out in turn
@@ -21,8 +21,8 @@ def _columns(waves: PlaneWaves, points: Array) -> Array:
     """The real matrix of √2 Re φ and √2 Im φ."""
     matrix, rows = np.empty((len(points), len(waves)), order="F"), plain_traces(len(points))
     fill(
-        waves._table[: len(waves) // 2],
-        waves._offsets(points),
+        wave_table(waves)[: len(waves) // 2],
+        centered(waves, points),
         np.sqrt(2) * rows,
         *np.hsplit(matrix, 2),
     )

@@ -14,6 +14,7 @@ from epw._machine import in_threads, spans
 from epw.geometry.domain import Rule
 from epw.solver.dense import DenseSystem, from_real_parts
 from epw.solver.least_squares import Progress, Workspace
+from epw.waves.plane import wave_table
 
 
 @dataclass
@@ -43,7 +44,7 @@ class SymmetricSystem(DenseSystem):
 
         def parts(span: slice, traces: Array) -> Array:
             out = np.empty((2, span.stop - span.start, len(rule)))
-            kernel.fill(self.waves._table[span], offsets, traces, out[0].T, out[1].T)
+            kernel.fill(wave_table(self.waves)[span], offsets, traces, out[0].T, out[1].T)
             return out.reshape(*out.shape[:2], self.copies, -1)
 
         def task(span: slice) -> None:

@@ -19,7 +19,7 @@ from epw.solver.dense import DenseSystem, require_scale
 from epw.solver.least_squares import truncated_svd
 from epw.solver.plan import symmetric_waves
 from epw.special.harmonics import modes, real_polar, scaled_harmonic
-from epw.waves.plane import PlaneWaves
+from epw.waves.plane import PlaneWaves, is_paired
 from epw.waves.spherical import log_spherical_wave
 
 ACCURATE = 1e-10  # the residual
@@ -127,7 +127,7 @@ def audit_waves(
         return len(rule) if rule else max(2 * size, 3 * (degree + 1) ** 2, 100)
 
     def needed(degree: int) -> int:
-        matrices = (8 if waves._paired else 16) * size * (4 * rows(degree) + 5 * size)
+        matrices = (8 if is_paired(waves) else 16) * size * (4 * rows(degree) + 5 * size)
         return matrices + 200 * rows(degree) * (degree + 1) ** 2
 
     if max_degree is None:
@@ -139,7 +139,7 @@ def audit_waves(
     rule, (ell, m) = rule or Ball().boundary_rule(rows(max_degree)), modes(max_degree)
     system = DenseSystem(waves, Condition("dirichlet", waves.kappa), rule)
     matrix = system.assemble(
-        np.empty((len(rule), size), float if waves._paired else complex, order="F")
+        np.empty((len(rule), size), float if is_paired(waves) else complex, order="F")
     )
     require_scale(np.abs(matrix).max())
     targets = (

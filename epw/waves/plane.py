@@ -1,6 +1,9 @@
 """Sets of plane waves: their matrix, and sums of them that never form it."""
 
 import functools
+from collections.abc import Callable
+from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +16,8 @@ from epw._warnings import quiet, warn
 from epw.geometry.domain import fibonacci
 from epw.special.scaled import Scaled
 from epw.waves.field import Field
+
+Result = TypeVar("Result")
 
 _TERMS_A_TASK = 2**20  # about 3 ms: far above a thread's start, far below a user's patience
 _FEW_TARGETS = 6  # beyond this, tiles of the matrix times BLAS beat the fused loop
@@ -82,70 +87,85 @@ class PlaneWaves(Field):
         """exp(log_scales). The set itself never needs them, so it works where they underflow."""
         return Scaled.exp(self.log_scales).checked("scales")
 
-    @functools.cached_property
-    def _paired(self) -> bool:
-        """Whether the second half are the complex conjugates of the first, and so come free."""
-        half, d, logs = len(self) // 2, self.directions, self.log_scales
-        return np.array_equal(d[half:], -d[:half].conj()) and np.array_equal(
-            logs[half:], logs[:half]
-        )
-
-    @functools.cached_property
-    def _table(self) -> Array:
-        """Rows (Re κd, Im κd, log scale), as the kernel takes them."""
-        vectors = self.kappa * self.directions
-        return np.column_stack([vectors.real, vectors.imag, self.log_scales])
-
-    def _offsets(self, points: Array) -> Array:
-        from epw.waves.kernel import MAX_PHASE
-
-        offsets = np.subtract(points, self.center, order="C")
-        farthest = max(offsets.max(initial=0), -offsets.min(initial=0))
-        phase = farthest * np.abs(self._table[:, :3]).sum(axis=1).max()
-        if phase > MAX_PHASE:
-            warn(f"phases reach {phase:.0e}, so rounding them costs 8 digits or more")
-        return offsets
-
     def _values(self, points: Array) -> Array:
         require_memory(16 * len(points) * len(self), f"a {len(points)} by {len(self)} matrix")
         matrix = np.empty((len(points), len(self)), complex, order="F")
-        fill(
-            self._table, self._offsets(points), plain_traces(len(points)), matrix.real, matrix.imag
-        )
+        offsets = centered(self, points)
+        fill(wave_table(self), offsets, plain_traces(len(points)), matrix.real, matrix.imag)
         return matrix
 
     def _gradients(self, points: Array) -> Array:
         require_memory(64 * len(points) * len(self), f"{len(points)} by {len(self)} gradients")
         return self._values(points)[..., None] * (1j * self.kappa * self.directions)
 
-    def _combine(self, coefficients: Array, points: Array) -> Array:
-        """Σ_p coefficients[p, ...] φ_p at each point."""
-        from epw.waves import kernel
 
-        table, offsets = self._table, self._offsets(points)
-        columns = np.array(coefficients.reshape(len(self), -1), complex, order="C")
-        of_real, of_imag = columns, 1j * columns
-        if self._paired:
-            first, second = np.split(columns, 2)
-            table, of_real, of_imag = table[: len(first)], first + second, 1j * (first - second)
-        out = np.empty((len(points), columns.shape[1]), complex)
+def _once_a_set(compute: Callable[[PlaneWaves], Result]) -> Callable[[PlaneWaves], Result]:
+    """Keep the result as long as the set lives: it costs more than a sum at one point."""
+    results: WeakKeyDictionary[PlaneWaves, Result] = WeakKeyDictionary()
 
-        def fused(span: slice) -> None:
-            kernel.accumulate(table, offsets[span], of_real, of_imag, out[span])
+    @functools.wraps(compute)
+    def cached(waves: PlaneWaves) -> Result:
+        if waves not in results:
+            results[waves] = compute(waves)
+        return results[waves]
 
-        def tiled(span: slice) -> None:
-            count, total = span.stop - span.start, out[span].view(float)
-            total[:] = 0
-            for part in spans(len(table), 512):
-                tile = np.empty((count, 2 * (part.stop - part.start)), order="F")
-                kernel.fill(table[part], offsets[span], plain_traces(count), *np.hsplit(tile, 2))
-                total += tile @ np.vstack([of_real[part], of_imag[part]]).view(float)
+    return cached
 
-        if columns.shape[1] <= _FEW_TARGETS:
-            in_threads(fused, spans(len(points), max(kernel.ROW, _TERMS_A_TASK / len(table))))
-        else:
-            in_threads(tiled, spans(len(points), 2 * kernel.ROW), use_blas=True)
-        return out.reshape(len(points), *coefficients.shape[1:])
+
+@_once_a_set
+def is_paired(waves: PlaneWaves) -> bool:
+    """Whether the second half are the complex conjugates of the first, and so come free."""
+    half, d, logs = len(waves) // 2, waves.directions, waves.log_scales
+    return np.array_equal(d[half:], -d[:half].conj()) and np.array_equal(logs[half:], logs[:half])
+
+
+@_once_a_set
+def wave_table(waves: PlaneWaves) -> Array:
+    """Rows (Re κd, Im κd, log scale), as the kernel takes them. Do not write to it."""
+    vectors = waves.kappa * waves.directions
+    return np.column_stack([vectors.real, vectors.imag, waves.log_scales])
+
+
+def centered(waves: PlaneWaves, points: Array) -> Array:
+    """points − center, as the kernel takes them, with a warning if they are too far for it."""
+    from epw.waves.kernel import MAX_PHASE
+
+    offsets = np.subtract(points, waves.center, order="C")
+    farthest = max(offsets.max(initial=0), -offsets.min(initial=0))
+    phase = farthest * np.abs(wave_table(waves)[:, :3]).sum(axis=1).max()
+    if phase > MAX_PHASE:
+        warn(f"phases reach {phase:.0e}, so rounding them costs 8 digits or more")
+    return offsets
+
+
+def combine(waves: PlaneWaves, coefficients: Array, points: Array) -> Array:
+    """Σ_p coefficients[p, ...] φ_p at each of the points (n, 3), without forming the matrix."""
+    from epw.waves import kernel
+
+    table, offsets = wave_table(waves), centered(waves, points)
+    columns = np.array(coefficients.reshape(len(waves), -1), complex, order="C")
+    of_real, of_imag = columns, 1j * columns
+    if is_paired(waves):
+        first, second = np.split(columns, 2)
+        table, of_real, of_imag = table[: len(first)], first + second, 1j * (first - second)
+    out = np.empty((len(points), columns.shape[1]), complex)
+
+    def fused(span: slice) -> None:
+        kernel.accumulate(table, offsets[span], of_real, of_imag, out[span])
+
+    def tiled(span: slice) -> None:
+        count, total = span.stop - span.start, out[span].view(float)
+        total[:] = 0
+        for part in spans(len(table), 512):
+            tile = np.empty((count, 2 * (part.stop - part.start)), order="F")
+            kernel.fill(table[part], offsets[span], plain_traces(count), *np.hsplit(tile, 2))
+            total += tile @ np.vstack([of_real[part], of_imag[part]]).view(float)
+
+    if columns.shape[1] <= _FEW_TARGETS:
+        in_threads(fused, spans(len(points), max(kernel.ROW, _TERMS_A_TASK / len(table))))
+    else:
+        in_threads(tiled, spans(len(points), 2 * kernel.ROW), use_blas=True)
+    return out.reshape(len(points), *coefficients.shape[1:])
 
 
 def plain_traces(count: int) -> Array:

@@ -5,6 +5,7 @@ import epw
 from epw.validation import audit, audit_waves
 from epw.validation.subjects import SUBJECTS
 from epw.validation.wave_sets import standard_sets
+from epw.waves.plane import is_paired
 
 
 @pytest.mark.parametrize("name", SUBJECTS)
@@ -53,7 +54,7 @@ def test_propagative_waves_stop_at_a_degree_and_evanescent_ones_do_not():
 def test_real_and_complex_arithmetic_give_the_same_audit():
     paired = standard_sets(2, 60, 0)["evanescent"]
     shuffled = epw.PlaneWaves(np.roll(paired.directions, 1, axis=0)[[1, 0, *range(2, 60)]], 2)
-    assert (paired._paired, shuffled._paired) == (True, False)
+    assert (is_paired(paired), is_paired(shuffled)) == (True, False)
     first, second = (audit_waves(waves, 3) for waves in (paired, shuffled))
     np.testing.assert_allclose(first.singular_values, second.singular_values, atol=1e-13)
     np.testing.assert_allclose(first.norms, second.norms, rtol=1e-8)

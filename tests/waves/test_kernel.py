@@ -17,6 +17,7 @@ import epw
 from epw import _machine
 from epw.solver.dense import Combination
 from epw.waves import kernel
+from epw.waves.plane import is_paired
 
 EPS = np.finfo(float).eps
 RNG = np.random.default_rng(0)
@@ -56,7 +57,7 @@ def test_doubtful_values_warn():
 def test_sums_match_the_matrix(shape, paired):
     d = WAVES.directions
     waves = epw.PlaneWaves(np.vstack([d, -d.conj() if paired else -d]), 5)
-    assert waves._paired == paired
+    assert is_paired(waves) == paired
     coefficients = RNG.normal(size=(600, *shape)) + 1j * RNG.normal(size=(600, *shape))
     matrix = waves.scales * np.exp(5j * POINTS[:700] @ waves.directions.T)
     np.testing.assert_allclose(waves(POINTS[:700]), matrix, rtol=100 * EPS)  # exponents reach 50
