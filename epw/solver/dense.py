@@ -8,6 +8,7 @@ from epw._checks import Array
 from epw.geometry.domain import Rule
 from epw.solver.conditions import Condition
 from epw.solver.least_squares import Progress, Workspace, truncated_svd
+from epw.solver.pairs import RealColumns, from_real_parts
 from epw.waves.field import Field
 from epw.waves.plane import PlaneWaves, centered, combine, fill, is_paired, wave_table
 
@@ -24,11 +25,6 @@ class Combination(Field):
     def _gradients(self, points: Array) -> Array:
         vectors = 1j * self.kappa * self.waves.directions
         return combine(self.waves, np.einsum("p...,pi->p...i", self.coefficients, vectors), points)
-
-
-def from_real_parts(of_real: Array, of_imag: Array) -> Array:
-    """a·√2 Re φ + b·√2 Im φ as coefficients of φ and conj φ, of the same norm."""
-    return np.concatenate([of_real - 1j * of_imag, of_real + 1j * of_imag]) / np.sqrt(2)
 
 
 def column_peaks(values: Array) -> Array:
@@ -53,12 +49,11 @@ class DenseSystem:
 
     def assemble(self, matrix: Array) -> Array:
         """Write A into a complex array, or its columns √2 Re and √2 Im into a real one."""
-        table, factors = wave_table(self.waves), np.sqrt(self.rule.weights)
-        parts = [matrix.real, matrix.imag] if np.iscomplexobj(matrix) else np.hsplit(matrix, 2)
+        offsets = centered(self.waves, self.rule.points)
+        rows = self.condition.kernel_rows(self.rule, np.sqrt(self.rule.weights))
         if not np.iscomplexobj(matrix):
-            table, factors = table[: len(table) // 2], np.sqrt(2) * factors
-        rows = self.condition.kernel_rows(self.rule, factors)
-        fill(table, centered(self.waves, self.rule.points), rows, *parts)
+            return RealColumns(self.waves, offsets, rows).write(matrix)
+        fill(wave_table(self.waves), offsets, rows, matrix.real, matrix.imag)
         return matrix
 
     def _weighted(self, values: Array) -> Array:

@@ -7,9 +7,10 @@ import numpy as np
 from epw._checks import Array
 from epw._machine import spans
 from epw._warnings import quiet
-from epw.solver.dense import column_peaks, from_real_parts
+from epw.solver.dense import column_peaks
 from epw.solver.least_squares import svd
-from epw.waves.plane import PlaneWaves, centered, fill, plain_traces, wave_table
+from epw.solver.pairs import RealColumns, from_real_parts
+from epw.waves.plane import PlaneWaves, centered, plain_traces
 
 Probes = Callable[[Array], Array]  # known fields, side by side
 LEFT_OUT = 3000  # at most this many points are each left out in turn
@@ -18,15 +19,8 @@ _DAMPINGS = np.logspace(0, -14, 57)  # λ/σ_max
 
 
 def _columns(waves: PlaneWaves, points: Array) -> Array:
-    """The real matrix of √2 Re φ and √2 Im φ."""
-    matrix, rows = np.empty((len(points), len(waves)), order="F"), plain_traces(len(points))
-    fill(
-        wave_table(waves)[: len(waves) // 2],
-        centered(waves, points),
-        np.sqrt(2) * rows,
-        *np.hsplit(matrix, 2),
-    )
-    return matrix
+    columns = RealColumns(waves, centered(waves, points), plain_traces(len(points)))
+    return columns.write(np.empty((len(points), len(waves)), order="F"))
 
 
 def _compressed(

@@ -12,9 +12,9 @@ import numpy as np
 from epw._checks import Array
 from epw._machine import in_threads, spans
 from epw.geometry.domain import Rule
-from epw.solver.dense import DenseSystem, from_real_parts
+from epw.solver.dense import DenseSystem
 from epw.solver.least_squares import Progress, Workspace
-from epw.waves.plane import wave_table
+from epw.solver.pairs import RealColumns, from_real_parts, to_real_parts
 
 
 @dataclass
@@ -34,25 +34,24 @@ class SymmetricSystem(DenseSystem):
         """Fourier blocks of the columns √2 Re φ and √2 Im φ, for φ in the first copy."""
         from scipy import fft
 
-        from epw.waves import kernel
-
         # Not points − center: far from the origin, rounding would spoil the symmetry.
         half, offsets = self._shape[1] // 2, self.radius * rule.normals
-        rows = self.condition.kernel_rows(rule, np.sqrt(2) * factors)
-        imaginary = rows[:, 4].copy()
-        rows[:, 4] = 0
+        rows = self.condition.kernel_rows(rule, factors)
+        # The impedance trace of a real column is complex: take its two parts in turn.
+        real = RealColumns(self.waves, offsets, rows * [1, 1, 1, 1, 0])
+        imaginary = RealColumns(self.waves, offsets, np.outer(rows[:, 4], [0, 0, 0, 1, 0]))
 
-        def parts(span: slice, traces: Array) -> Array:
-            out = np.empty((2, span.stop - span.start, len(rule)))
-            kernel.fill(wave_table(self.waves)[span], offsets, traces, out[0].T, out[1].T)
-            return out.reshape(*out.shape[:2], self.copies, -1)
+        def parts(columns: RealColumns, span: slice) -> Array:
+            count = span.stop - span.start
+            matrix = columns.write(np.empty((len(rule), 2 * count), order="F"), span)
+            return matrix.T.reshape(2, count, self.copies, -1)
 
         def task(span: slice) -> None:
             if self.condition.is_real:
-                spectrum = fft.rfft(parts(span, rows), axis=2)
-            else:  # the trace of a real column is complex: take its two parts in turn
-                values = parts(span, np.outer(imaginary, [0, 0, 0, 1, 0]))
-                spectrum = fft.fft(parts(span, rows) + 1j * values, axis=2, overwrite_x=True)
+                spectrum = fft.rfft(parts(real, span), axis=2)
+            else:
+                values = parts(real, span) + 1j * parts(imaginary, span)
+                spectrum = fft.fft(values, axis=2, overwrite_x=True)
             for k, block in enumerate(blocks):
                 block[:, :half][:, span], block[:, half:][:, span] = spectrum[:, :, k].mT
 
@@ -92,8 +91,8 @@ class SymmetricSystem(DenseSystem):
         from scipy.linalg.blas import zgemm
 
         (count, columns), k = self._shape, coefficients.shape[1]
-        first, second = coefficients.reshape(2, self.copies, -1, k) / np.sqrt(2)
-        parts = self._split(np.concatenate([first + second, 1j * (first - second)], axis=1))
+        real_parts = to_real_parts(*coefficients.reshape(2, self.copies, -1, k))
+        parts = self._split(np.concatenate(real_parts, axis=1))
         blocks = list(np.empty((count, columns, len(rule) // self.copies), complex).mT)
         self._assemble_blocks(rule, np.ones(len(rule)), blocks)
         products = [
