@@ -24,6 +24,16 @@ def gauss(count: int) -> tuple[Array, Array]:
     return frozen(nodes), frozen(weights)
 
 
+def product_rule(degree: int) -> tuple[Array, Array, Array]:
+    """Heights, azimuths and weights on the unit sphere, exact to the degree.
+
+    The points are Gauss latitudes times equal longitudes.
+    """
+    (heights, weights), count = gauss(degree // 2 + 1), degree + 1
+    azimuths = np.tile(2 * np.pi * np.arange(count) / count, len(heights))
+    return np.repeat(heights, count), azimuths, np.repeat(weights * 2 * np.pi / count, count)
+
+
 def turned(vectors: Array, copies: int) -> Array:
     """The vectors turned about the third axis by 2πj/copies, for each j on a new first axis."""
     angle = 2 * np.pi * np.arange(copies)[:, None] / copies

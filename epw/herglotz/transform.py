@@ -12,7 +12,7 @@ from epw._arrays import length
 from epw._checks import Array
 from epw._machine import require_memory, spans
 from epw._warnings import quiet
-from epw.geometry.ball import gauss
+from epw.geometry.ball import product_rule
 from epw.herglotz.densities import scaled_density
 from epw.herglotz.normalization import checked_weight, scaled_tau
 from epw.special.harmonics import degree_of_modes, modes
@@ -28,11 +28,10 @@ MAX_RULE_DEGREE = 180  # SciPy's Gauss–Laguerre weights underflow from 196 nod
 def _angles(degree: int, spin: int) -> tuple[Array, Array]:
     """Euler angles and weights, exact for D_ℓ^(m,m′) with ℓ ≤ degree and |m| ≤ spin."""
     require_memory(100 * (degree + 1) ** 2 * (spin + 1), f"a rule of degree {degree}")
-    heights, weights = gauss(degree // 2 + 1)
-    turns = [2 * np.pi * np.arange(count) / count for count in (degree + 1, spin + 1)]
-    grid = np.stack(np.meshgrid(np.arccos(heights), *turns, indexing="ij"), axis=-1)
-    copies = (degree + 1) * (spin + 1)
-    return grid.reshape(-1, 3), np.repeat(weights * 4 * np.pi**2 / copies, copies)
+    (heights, azimuths, weights), count = product_rule(degree), spin + 1
+    spins = 2 * np.pi * np.arange(count) / count
+    grid = np.broadcast_arrays(np.arccos(heights)[:, None], azimuths[:, None], spins)
+    return np.stack(grid, axis=-1).reshape(-1, 3), np.repeat(weights * 2 * np.pi / count, count)
 
 
 def _laguerre(max_degree: int, s: float) -> tuple[Array, Array]:

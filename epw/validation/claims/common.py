@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw._checks import Array
-from epw.geometry.ball import gauss
+from epw.geometry.ball import gauss, product_rule
 from epw.geometry.domain import Rule
 
 KAPPAS = (1e-3, 50.0)
@@ -95,14 +95,11 @@ def to_digits(errors: Iterable[Any], digits: int, fast_errors: Iterable[float]) 
 
 
 def sphere_rule(degree: int) -> Rule:
-    """Gauss latitudes times equal longitudes: exact to the degree, whatever the solver uses."""
-    heights, weights = gauss(degree // 2 + 1)
-    height, turn = np.meshgrid(
-        heights, 2 * np.pi * np.arange(degree + 1) / (degree + 1), indexing="ij"
-    )
+    """Exact to the degree, whatever rule the solver uses."""
+    height, turn, weights = product_rule(degree)
     sine = np.sqrt(1 - height**2)
-    points = np.stack([sine * np.cos(turn), sine * np.sin(turn), height], axis=-1).reshape(-1, 3)
-    return Rule(points, np.repeat(weights * 2 * np.pi / (degree + 1), degree + 1), points, degree)
+    points = np.stack([sine * np.cos(turn), sine * np.sin(turn), height], axis=-1)
+    return Rule(points, weights, points, degree)
 
 
 def ball_rule(degree: int, kappa: float) -> tuple[Array, Array]:
