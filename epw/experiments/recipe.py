@@ -14,6 +14,7 @@ from epw.geometry.domain import Domain, Rule, shape_of
 from epw.geometry.extremal import square_degree
 from epw.solver.conditions import Condition
 from epw.solver.dense import Combination, DenseSystem
+from epw.solver.least_squares import svd_memory
 
 EPSILON = 1e-14
 COMPUTED_DEGREE = 30  # extremal points up to here take seconds, and are computed
@@ -39,7 +40,7 @@ def degrees_wanted(size: int) -> tuple[int, int]:
 
 def cost(size: int) -> tuple[float, float]:
     """Seconds on two cores and bytes for one SVD, scaled from a measurement at 2704 waves."""
-    return 1 + 30 * (size / 2704) ** 3, 200.0 * size**2
+    return 1 + 30 * (size / 2704) ** 3, svd_memory(2 * size, size, complex)
 
 
 class Recipe:

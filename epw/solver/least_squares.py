@@ -67,6 +67,11 @@ class Workspace:
         return solution
 
 
+def svd_memory(rows: int, columns: int, dtype: type) -> int:
+    """Bytes at the peak: A, U and V*, LAPACK's copy of each, and its workspace."""
+    return np.dtype(dtype).itemsize * columns * (4 * rows + 5 * min(rows, columns))
+
+
 def svd(matrix: Array) -> tuple[Array, Array, Array]:
     from scipy import linalg
 

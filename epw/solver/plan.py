@@ -14,6 +14,7 @@ from epw.geometry.extremal import square_degree
 from epw.sampling.strategies import evanescent_waves
 from epw.solver.conditions import Condition
 from epw.solver.dense import DenseSystem
+from epw.solver.least_squares import svd_memory
 from epw.solver.symmetric import SymmetricSystem
 from epw.waves.plane import PlaneWaves, is_paired
 
@@ -98,8 +99,8 @@ class Plan:
         """An estimate of the peak, in bytes."""
         rows, copies = self.points(size), self.copies(size)
         matrices: float
-        if self.solver == "svd":  # A, U and V*, LAPACK's copy of each, and its workspace
-            matrices = 16 * (4 * rows + 5 * min(size, rows)) * size
+        if self.solver == "svd":
+            matrices = svd_memory(rows, size, complex)
         else:
             real = self.condition.is_real and (self.waves is None or is_paired(self.waves))
             matrices = (8 if real else 16) * (1.1 * rows + size / (2 * copies)) * size / copies

@@ -18,6 +18,7 @@ from epw.geometry.polyhedron import Polyhedron
 from epw.solver import growth
 from epw.solver.dense import column_peaks
 from epw.solver.interior import Sources, interior_errors
+from epw.solver.least_squares import svd_memory
 from epw.solver.plan import WAVES_A_MODE, symmetric_waves
 from epw.solver.ridge import BLOCK, LEFT_OUT, Ridge
 from epw.solver.solution import Solution, concluded
@@ -228,7 +229,7 @@ def fit_samples(
 
     def attempt(count: int, enlargement: float) -> Ridge:
         rows = min(len(points), LEFT_OUT + BLOCK + 5 * count)
-        require_memory(8 * count * (4 * rows + 6 * min(rows, count)), f"a fit of size={count}")
+        require_memory(svd_memory(rows, count, float), f"a fit of size={count}")
         degree = round(math.sqrt(min(count, 1.5 * len(points)) / WAVES_A_MODE))
         waves = symmetric_waves(kappa, count, degree, domain, 1, seed)
         waves = PlaneWaves(

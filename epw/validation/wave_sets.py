@@ -16,7 +16,7 @@ from epw.geometry.domain import ROUNDING, Rule, fibonacci
 from epw.herglotz.transform import coefficient_bound
 from epw.solver.conditions import Condition
 from epw.solver.dense import DenseSystem, require_scale
-from epw.solver.least_squares import truncated_svd
+from epw.solver.least_squares import svd_memory, truncated_svd
 from epw.solver.plan import symmetric_waves
 from epw.special.harmonics import modes, real_polar, scaled_harmonic
 from epw.waves.plane import PlaneWaves, is_paired
@@ -122,13 +122,13 @@ def audit_waves(
         raise TypeError(f"waves must be an epw.PlaneWaves, got {check.shown(waves)}")
     waves, rule = _on_the_unit_ball(waves, rule)
     size, epsilon = len(waves), check.fraction(regularization, "regularization")
+    dtype = float if is_paired(waves) else complex
 
     def rows(degree: int) -> int:
         return len(rule) if rule else max(2 * size, 3 * (degree + 1) ** 2, 100)
 
     def needed(degree: int) -> int:
-        matrices = (8 if is_paired(waves) else 16) * size * (4 * rows(degree) + 5 * size)
-        return matrices + 200 * rows(degree) * (degree + 1) ** 2
+        return svd_memory(rows(degree), size, dtype) + 200 * rows(degree) * (degree + 1) ** 2
 
     if max_degree is None:
         max_degree = math.ceil(5 * waves.kappa - 1e-9)
@@ -138,9 +138,7 @@ def audit_waves(
     require_memory(needed(max_degree), f"an audit of {size} waves to degree {max_degree}")
     rule, (ell, m) = rule or Ball().boundary_rule(rows(max_degree)), modes(max_degree)
     system = DenseSystem(waves, Condition("dirichlet", waves.kappa), rule)
-    matrix = system.assemble(
-        np.empty((len(rule), size), float if is_paired(waves) else complex, order="F")
-    )
+    matrix = system.assemble(np.empty((len(rule), size), dtype, order="F"))
     require_scale(np.abs(matrix).max())
     targets = (
         np.sqrt(rule.weights)[:, None]
