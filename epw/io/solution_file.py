@@ -1,20 +1,26 @@
-"""Reading what `Solution.save` wrote."""
+"""The saved format of docs/files.md: a writer and a reader for each kind of field.
+
+Each kind has its own version, so a release reads every kind that it knows, whoever wrote the file.
+"""
 
 import io
 import zipfile
 import zlib
 from tokenize import TokenError
+from typing import Any
 
 import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike
+from epw._saving import saved_arrays
 from epw.geometry.ball import Ball
+from epw.geometry.domain import Domain
 from epw.geometry.polyhedron import Polyhedron
 from epw.io.reading import npy_array, read_bytes, require_size
 from epw.solver.conditions import BOUNDARIES
-from epw.solver.solution import FORMAT_VERSION, Solution
+from epw.solver.solution import Solution
 from epw.waves.plane import PlaneWaves
 
 _DAMAGE = (
@@ -23,9 +29,42 @@ _DAMAGE = (
 )
 
 
-def _version_1(arrays: dict[str, Array]) -> Solution:
+def _write_domain(domain: Domain) -> dict[str, Any]:
+    if isinstance(domain, Polyhedron):
+        return {"vertices": domain.vertices}
+    if isinstance(domain, Ball):
+        return {"ball": np.append(domain.center, domain.radius)}
+    raise TypeError(f"there is no file format for a solution on a {type(domain).__name__}")
+
+
+def _read_domain(arrays: dict[str, Array]) -> Domain:
     ball = arrays.get("ball")
-    domain = Polyhedron(arrays["vertices"]) if ball is None else Ball(ball[:3], ball[3])
+    return Polyhedron(arrays["vertices"]) if ball is None else Ball(ball[:3], ball[3])
+
+
+@saved_arrays.register
+def _write_solution(solution: Solution) -> dict[str, Any]:
+    waves, inside = solution.waves, solution.interior_error
+    return {
+        "format_version": 1,
+        "kappa": solution.kappa,
+        "directions": waves.directions,
+        "log_scales": waves.log_scales,
+        "center": waves.center,
+        "coefficients": solution.coefficients,
+        "boundary": solution.boundary,
+        "residuals": solution.residuals,
+        "errors": solution.errors,
+        "resonance_error": solution.resonance_error,
+        "doubts": np.array(solution.doubts, str),
+        "history": np.array(solution.history, float),
+        **({"interior_error": inside} if np.isfinite(inside) else {}),
+        **_write_domain(solution.domain),
+    }
+
+
+def _read_solution(arrays: dict[str, Array]) -> Solution:
+    domain = _read_domain(arrays)
     waves = PlaneWaves(
         arrays["directions"],
         arrays["kappa"].item(),
@@ -55,6 +94,9 @@ def _version_1(arrays: dict[str, Array]) -> Solution:
     )
 
 
+_READERS = {1: _read_solution}  # by format version
+
+
 def load(path: PathLike) -> Solution:
     """The solution that `Solution.save` wrote, in this or any earlier version. No pickle is read.
 
@@ -76,12 +118,12 @@ def load(path: PathLike) -> Solution:
         version = check.integer(
             arrays["format_version"], "format_version", 1, np.iinfo(np.int32).max
         )
-        if version <= FORMAT_VERSION:
-            return _version_1(arrays)
+        if version in _READERS:
+            return _READERS[version](arrays)
     except (KeyError, *_DAMAGE) as error:
         cause = f"it has no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"{path} is damaged or is not a saved epw solution: {cause}") from None
     raise ValueError(
         f"{path} has format version {version}, from a newer epw; this one reads up to version "
-        f"{FORMAT_VERSION}, so upgrade it"
+        f"{max(_READERS)}, so upgrade it"
     )

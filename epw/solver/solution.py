@@ -9,14 +9,12 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
-from epw._files import PathLike, replacing
+from epw._files import PathLike
+from epw._saving import save_field
 from epw._warnings import in_words, warn
 from epw.geometry.domain import Domain
-from epw.geometry.polyhedron import Polyhedron
 from epw.solver.dense import Combination
 from epw.waves.plane import PlaneWaves
-
-FORMAT_VERSION = 1  # docs/files.md describes it, and epw.io.solution_file reads it
 
 
 class Solution(Combination):
@@ -103,29 +101,7 @@ class Solution(Combination):
 
     def save(self, path: PathLike) -> None:
         """Write an .npz file for `load`, at exactly this path. A failure keeps the old file."""
-        domain = self.domain
-        arrays: dict[str, Any] = {
-            "format_version": FORMAT_VERSION,
-            "kappa": self.kappa,
-            "directions": self.waves.directions,
-            "log_scales": self.waves.log_scales,
-            "center": self.waves.center,
-            "coefficients": self.coefficients,
-            "boundary": self.boundary,
-            "residuals": self.residuals,
-            "errors": self.errors,
-            "resonance_error": self.resonance_error,
-            "doubts": np.array(self.doubts, str),
-            "history": np.array(self.history, float),
-        }
-        if np.isfinite(self.interior_error):
-            arrays["interior_error"] = self.interior_error
-        if isinstance(domain, Polyhedron):
-            arrays["vertices"] = domain.vertices
-        else:
-            arrays["ball"] = np.append(domain.center, domain.radius)
-        with replacing(path) as file:
-            np.savez(file, **arrays)
+        save_field(self, path)
 
 
 class Step(Protocol):

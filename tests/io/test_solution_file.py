@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import epw
+from epw.geometry.domain import Domain
 from epw.io import reading
 
 VERSION_1 = Path(__file__).with_name("solution-version-1.npz")  # kept for good; never rewrite it
@@ -54,6 +55,17 @@ def test_a_new_process_gets_the_same_values(tmp_path):
     code = "import epw, sys; print(epw.load(sys.argv[1])((0.1, 0.2, 0)))"
     printed = subprocess.check_output([sys.executable, "-c", code, tmp_path / "u.npz"], text=True)
     assert complex(printed) == solution(POINTS[0])
+
+
+def test_an_unknown_domain_is_not_saved_as_a_ball(tmp_path):
+    class Lens(Domain):
+        center, radius, _shape = np.zeros(3), 1.0, None
+
+    solution = epw.load(VERSION_1)
+    solution.domain = Lens()
+    with pytest.raises(TypeError, match="no file format for a solution on a Lens"):
+        solution.save(tmp_path / "u.npz")
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
