@@ -8,6 +8,7 @@ import numpy as np
 
 import epw
 from benchmarks.measure import DOMAINS, Rows, source, true_error
+from epw.sampling import strategies
 from epw.solver import plan
 
 
@@ -47,7 +48,7 @@ def tuning() -> Rows:
     for constant, label, shown, value in choices:
         errors = []
         for name, domain in DOMAINS.items():
-            with patch.object(plan, constant, value):
+            with patch.object(plan if hasattr(plan, constant) else strategies, constant, value):
                 error = true_error(
                     epw.fit(source(name), 5, domain, size=1500), source(name), domain
                 )

@@ -17,6 +17,12 @@ from epw.waves.plane import PlaneWaves
 
 STRATEGIES = ("deterministic", "random", "sobol", "extremal-random", "extremal-sobol")
 NORMALIZATIONS = ("max", "christoffel")
+WAVES_A_MODE = 5.5  # P/L², from `python -m benchmarks tuning`
+
+
+def degree_for(size: float) -> float:
+    """The L for which a set of this size fits best, before rounding."""
+    return math.sqrt(size / WAVES_A_MODE)
 
 
 def _uniform(kind: str, size: int, dimension: int, seed: int) -> Array:
@@ -55,7 +61,7 @@ def peaking_at_one(directions: Array, kappa: float, domain: Domain) -> Array:
 def evanescent_waves(
     kappa: float,
     size: int,
-    max_degree: int,
+    max_degree: int | None = None,
     *,
     strategy: str = "sobol",
     normalization: str = "max",
@@ -67,6 +73,8 @@ def evanescent_waves(
 ) -> PlaneWaves:
     """The set Φ_(L,P) of Section 6.1: P = `size` waves drawn for the modes up to L = `max_degree`.
 
+    max_degree
+        By default √(P/5.5), as in `fit`.
     strategy
         "random" or "sobol"; "deterministic", which rounds P up to a fourth power; or
         "extremal-random" or "extremal-sobol", which round it up to a square. These two compute
@@ -93,6 +101,7 @@ def evanescent_waves(
             fits, "extremal", extremal, f"a rule of {count} points, for an extremal strategy"
         )
     require_memory(1000 * size, f"a set of size={size}")
+    max_degree = round(degree_for(size)) if max_degree is None else max_degree
     law = Distribution(kappa * domain.radius, max_degree, weight_exponent, approximate)
     nodes = sample_nodes(law, size, strategy, check.seed(seed), extremal)
     directions = direction(nodes, law.kappa)

@@ -11,14 +11,13 @@ import numpy as np
 from epw.geometry.ball import Ball, BallShape, turned
 from epw.geometry.domain import Domain, Rule, Shape, shape_of
 from epw.geometry.extremal import square_degree
-from epw.sampling.strategies import evanescent_waves
+from epw.sampling.strategies import degree_for, evanescent_waves
 from epw.solver.conditions import Condition
 from epw.solver.dense import DenseSystem
 from epw.solver.least_squares import svd_memory
 from epw.solver.symmetric import SymmetricSystem
 from epw.waves.plane import PlaneWaves, is_paired
 
-WAVES_A_MODE = 5.5  # P/L²
 POINTS_A_WAVE = {"ball": 1.5, "polyhedron": 1.75}
 COPIES_A_DEGREE = (0.5, 0.65)  # n/L: with more, the waves leave holes at the poles
 FEWEST_POINTS = 100
@@ -71,13 +70,13 @@ class Plan:
         return self._own_pairs and isinstance(self.domain, Ball) and self.rule == "gauss"
 
     def degree(self, size: int) -> int:
-        return round(math.sqrt(size / WAVES_A_MODE)) if self.max_degree is None else self.max_degree
+        return round(degree_for(size)) if self.max_degree is None else self.max_degree
 
     def copies(self, size: int) -> int:
         """As many as cost no accuracy, but rather a number that gives exactly `size` waves."""
         if not self.symmetric:
             return 1
-        degree = min(self.degree(size), math.sqrt(size / WAVES_A_MODE))
+        degree = min(self.degree(size), degree_for(size))
         low, high = (max(1, int(degree * share + 0.5)) for share in COPIES_A_DEGREE)
         return max(range(low, high + 1), key=lambda n: (size % (2 * n) == 0, n % 2, n))
 

@@ -15,11 +15,12 @@ from epw._warnings import in_words, quiet
 from epw.geometry.ball import Ball, checked_domain
 from epw.geometry.domain import Domain, shape_of
 from epw.geometry.polyhedron import Polyhedron
+from epw.sampling.strategies import degree_for
 from epw.solver import growth
 from epw.solver.dense import column_peaks
 from epw.solver.interior import Sources, interior_errors
 from epw.solver.least_squares import svd_memory
-from epw.solver.plan import WAVES_A_MODE, symmetric_waves
+from epw.solver.plan import symmetric_waves
 from epw.solver.ridge import BLOCK, LEFT_OUT, Ridge
 from epw.solver.solution import Solution, concluded
 from epw.waves.plane import PlaneWaves
@@ -230,7 +231,7 @@ def fit_samples(
     def attempt(count: int, enlargement: float) -> Ridge:
         rows = min(len(points), LEFT_OUT + BLOCK + 5 * count)
         require_memory(svd_memory(rows, count, float), f"a fit of size={count}")
-        degree = round(math.sqrt(min(count, 1.5 * len(points)) / WAVES_A_MODE))
+        degree = round(degree_for(min(count, 1.5 * len(points))))
         waves = symmetric_waves(kappa, count, degree, domain, 1, seed)
         waves = PlaneWaves(
             waves.directions,

@@ -88,3 +88,10 @@ def test_waves_peak_at_one_on_a_polyhedron():
 def test_bad_options_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         epw.evanescent_waves(5, 10, 3, **options)
+
+
+def test_the_default_degree_is_that_of_fit():
+    waves = epw.evanescent_waves(2, 88)
+    fitted = epw.fit(epw.PointSource((3, 0, 0), 2), 2, size=88, solver="svd").waves
+    for same in (fitted, epw.evanescent_waves(2, 88, 4)):  # 88 = 5.5·4²
+        np.testing.assert_array_equal(waves.directions, same.directions)
