@@ -100,6 +100,26 @@ def positive(value: Any, name: str) -> float:
     return _single(positives(value, name), name)
 
 
+def wavenumber(value: Any, name: str = "kappa") -> complex:
+    """κ with Re κ > 0 and Im κ ≥ 0: a float if it is real, and otherwise a complex."""
+    allowed = "a positive finite real number, or a complex one with a positive real part"
+    number = complex(_single(_numeric(value, name, "iufc", allowed), name))
+    require(0 < number.real < math.inf and math.isfinite(number.imag), name, value, allowed)
+    if number.imag < 0:
+        raise ValueError(
+            f"{name} must have an imaginary part of at least 0, got {shown(value)}: with the time "
+            "factor e^(−iωt), losses make it positive. If you assume e^(+iωt), conjugate it"
+        )
+    return number if number.imag else number.real
+
+
+def real_wavenumber(kappa: complex, user: str) -> float:
+    """The κ of a field or a set of waves, for a user that cannot handle losses."""
+    if kappa.imag:
+        raise ValueError(f"{user} needs a real wavenumber, got kappa={kappa}")
+    return kappa.real
+
+
 def fraction(value: Any, name: str) -> float:
     """A number strictly between 0 and 1, such as a tolerance."""
     number = real(value, name)

@@ -97,7 +97,7 @@ class Recipe:
 
     def solve(self, values: Array) -> tuple[Array, Array, Array]:
         """Coefficients, relative residuals and singular values, for targets (S, k) at the rule."""
-        system = DenseSystem(self.waves, Condition("dirichlet", self.waves.kappa), self.rule)
+        system = DenseSystem(self.waves, Condition("dirichlet", self.waves.kappa.real), self.rule)
         coefficients, sigma = system.solve_by_svd(values, EPSILON)
         misfit = np.abs(system.traces(coefficients, self.rule) - values) ** 2
         return (

@@ -67,7 +67,7 @@ def _read_solution(arrays: dict[str, Array]) -> Solution:
     domain = _read_domain(arrays)
     waves = PlaneWaves(
         arrays["directions"],
-        arrays["kappa"].item(),
+        check.positive(arrays["kappa"].item(), "kappa"),
         log_scales=arrays["log_scales"],
         center=arrays["center"],
         radius=domain.radius,

@@ -13,7 +13,7 @@ from epw.geometry.domain import Domain, Rule, shape_of
 from epw.geometry.extremal import extremal_points, square_degree
 from epw.sampling.distribution import Distribution
 from epw.waves.directions import direction
-from epw.waves.plane import PlaneWaves
+from epw.waves.plane import PlaneWaves, decay
 
 STRATEGIES = ("deterministic", "random", "sobol", "extremal-random", "extremal-sobol")
 NORMALIZATIONS = ("max", "christoffel")
@@ -52,14 +52,14 @@ def sample_nodes(
     return np.column_stack([polar, azimuth, 2 * np.pi * u[:, -2], law.quantile(u[:, -1])])
 
 
-def peaking_at_one(directions: Array, kappa: float, domain: Domain) -> Array:
+def peaking_at_one(directions: Array, kappa: complex, domain: Domain) -> Array:
     """The logarithms of the scales that give each wave the largest modulus 1 on the domain."""
-    return -kappa * shape_of(domain).support(-directions.imag)
+    return -abs(kappa) * shape_of(domain).support(-decay(directions, kappa))
 
 
 @quiet
 def evanescent_waves(
-    kappa: float,
+    kappa: complex,
     size: int,
     max_degree: int | None = None,
     *,
@@ -73,6 +73,9 @@ def evanescent_waves(
 ) -> PlaneWaves:
     """The set Φ_(L,P) of Section 6.1: P = `size` waves drawn for the modes up to L = `max_degree`.
 
+    kappa
+        It may be complex, with Im κ ≥ 0. The directions are then those for |κ|, and each wave has
+        the same largest modulus on the domain as for |κ|.
     max_degree
         By default √(P/5.5), as in `fit`.
     strategy
@@ -91,7 +94,7 @@ def evanescent_waves(
     >>> evanescent_waves(kappa=5, size=500, max_degree=10)
     <PlaneWaves: 500 waves, 500 evanescent, kappa=5.0>
     """
-    kappa, size, domain = check.positive(kappa, "kappa"), check.size(size), checked_domain(domain)
+    kappa, size, domain = check.wavenumber(kappa), check.size(size), checked_domain(domain)
     check.option(strategy, "strategy", STRATEGIES)
     check.option(normalization, "normalization", NORMALIZATIONS)
     if extremal is not None:
@@ -102,13 +105,13 @@ def evanescent_waves(
         )
     require_memory(1000 * size, f"a set of size={size}")
     max_degree = round(degree_for(size)) if max_degree is None else max_degree
-    law = Distribution(kappa * domain.radius, max_degree, weight_exponent, approximate)
+    law = Distribution(abs(kappa) * domain.radius, max_degree, weight_exponent, approximate)
     nodes = sample_nodes(law, size, strategy, check.seed(seed), extremal)
     directions = direction(nodes, law.kappa)
-    if normalization == "max":
-        log_scales = peaking_at_one(directions, kappa, domain)
-    else:
-        log_scales = (law.christoffel(nodes[:, 3]) / len(nodes)).log() / 2
+    log_scales = peaking_at_one(directions, kappa, domain)
+    if normalization == "christoffel":
+        for_losses = log_scales - peaking_at_one(directions, abs(kappa), domain)
+        log_scales = (law.christoffel(nodes[:, 3]) / len(nodes)).log() / 2 + for_losses
     return PlaneWaves(
         directions, kappa, log_scales=log_scales, center=domain.center, radius=domain.radius
     )

@@ -95,7 +95,9 @@ def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float, domain: Do
     if waves is not None and not isinstance(waves, PlaneWaves):
         raise TypeError(f"waves must be an epw.PlaneWaves, got {check.shown(waves)}")
     for name, field in (("data", data), ("waves", waves)):
-        if isinstance(field, Field) and not math.isclose(field.kappa, kappa, rel_tol=1e-15):
+        if not isinstance(field, Field):
+            continue
+        if not math.isclose(check.real_wavenumber(field.kappa, "fit"), kappa, rel_tol=1e-15):
             raise ValueError(f"{name} were made for kappa={field.kappa}, but kappa={kappa}")
     if isinstance(data, PointSource) and domain.contains(data.position):
         raise ValueError(

@@ -63,6 +63,7 @@ class Solution(Combination):
         interior_error: float | None = None,
     ) -> None:
         super().__init__(waves, frozen(coefficients))
+        self.kappa: float = check.real_wavenumber(waves.kappa, "a Solution")
         self.domain, self.boundary = domain, boundary
         self.residuals, self.errors = frozen(residuals), frozen(errors)
         self.resonance_error, self.doubts = resonance_error, tuple(doubts)

@@ -120,7 +120,9 @@ def audit_waves(
     """
     if not isinstance(waves, PlaneWaves):
         raise TypeError(f"waves must be an epw.PlaneWaves, got {check.shown(waves)}")
+    check.real_wavenumber(waves.kappa, "audit_waves")
     waves, rule = _on_the_unit_ball(waves, rule)
+    kappa = waves.kappa.real
     size, epsilon = len(waves), check.fraction(regularization, "regularization")
     dtype = float if is_paired(waves) else complex
 
@@ -131,13 +133,13 @@ def audit_waves(
         return svd_memory(rows(degree), size, dtype) + 200 * rows(degree) * (degree + 1) ** 2
 
     if max_degree is None:
-        max_degree = math.ceil(5 * waves.kappa - 1e-9)
+        max_degree = math.ceil(5 * kappa - 1e-9)
         if needed(max_degree) > 0.9 * memory():  # P waves cannot reach more than P modes
             max_degree = min(max_degree, math.isqrt(size))
     max_degree = check.integer(max_degree, "max_degree", 0, _MAX_DEGREE)
     require_memory(needed(max_degree), f"an audit of {size} waves to degree {max_degree}")
     rule, (ell, m) = rule or Ball().boundary_rule(rows(max_degree)), modes(max_degree)
-    system = DenseSystem(waves, Condition("dirichlet", waves.kappa), rule)
+    system = DenseSystem(waves, Condition("dirichlet", kappa), rule)
     matrix = system.assemble(np.empty((len(rule), size), dtype, order="F"))
     require_scale(np.abs(matrix).max())
     targets = (
@@ -150,12 +152,12 @@ def audit_waves(
     )
     gains = np.linalg.norm(solution, axis=0)
     # On the sphere b_ℓ^m is β_ℓ j_ℓ(κ) Y_ℓ^m.
-    traces = np.exp(log_spherical_wave(ell, 0, (0, 0, 1), waves.kappa).real) / np.sqrt(
+    traces = np.exp(log_spherical_wave(ell, 0, (0, 0, 1), kappa).real) / np.sqrt(
         (2 * ell + 1) / (4 * np.pi)
     )
     bounds = None
     if not waves.directions.imag.any():
-        bounds = coefficient_bound(ell, waves.kappa, np.minimum(residuals, 1)) / np.linalg.norm(
+        bounds = coefficient_bound(ell, kappa, np.minimum(residuals, 1)) / np.linalg.norm(
             waves.scales
         )
     accurate = residuals <= ACCURATE

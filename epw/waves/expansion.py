@@ -32,7 +32,7 @@ class SphericalExpansion(Field):
 
     def __init__(self, coefficients: ArrayLike, kappa: float) -> None:
         self.coefficients = frozen(check.complexes(coefficients, "coefficients"))
-        self.kappa = check.positive(kappa, "kappa")
+        self.kappa: float = check.positive(kappa, "kappa")
         self.max_degree = _degree(degree_of_modes(self.coefficients))
         shape = self.coefficients.shape
         check.require(len(shape) <= 2, "the shape of coefficients", shape, "(modes,) or (k, modes)")

@@ -14,7 +14,7 @@ from epw._warnings import quiet, warn
 class Field(ABC):
     """One solution of Δu + κ²u = 0, or k of them side by side."""
 
-    kappa: float
+    kappa: complex
 
     def __call__(self, points: ArrayLike) -> Any:
         """The values at points (..., 3), with shape (...), or (..., k) for k solutions."""

@@ -32,13 +32,18 @@ def _on_the_quadric(d: Array) -> Array:
     return d
 
 
+def decay(directions: Array, kappa: complex) -> Array:
+    """Im(κd)/|κ|: the modulus of a wave is exp(−|κ| decay·x)."""
+    return (kappa / abs(kappa) * directions).imag
+
+
 class PlaneWaves(Field):
     """The waves scales[p] · exp(iκ directions[p]·(x − center)), for directions with d·d = 1.
 
     Calling the set gives its matrix, of shape (..., P) at points (..., 3), and `gradient` gives
     (..., P, 3). Without `scales` or `log_scales`, each wave has largest modulus 1 on the ball
     that the set is meant for, of `radius` about `center`. Directions rounded to single precision
-    are moved onto d·d = 1.
+    are moved onto d·d = 1. In a lossy medium κ is complex, with Re κ > 0 and Im κ ≥ 0.
 
     >>> waves = PlaneWaves([(0, 0, 1), (0.75j, 0, 1.25)], kappa=2)
     >>> abs(waves((-1, 0, 0))).round(12), len(waves)
@@ -51,7 +56,7 @@ class PlaneWaves(Field):
     def __init__(
         self,
         directions: ArrayLike,
-        kappa: float,
+        kappa: complex,
         scales: ArrayLike | None = None,
         *,
         log_scales: ArrayLike | None = None,
@@ -61,7 +66,7 @@ class PlaneWaves(Field):
         d = check.directions(directions, "directions").reshape(-1, 3)
         check.size(len(d), "the number of directions")
         self.directions = frozen(_on_the_quadric(d))
-        self.kappa = check.positive(kappa, "kappa")
+        self.kappa = check.wavenumber(kappa)
         self.center = frozen(check.point(center, "center"))
         self.radius = check.positive(radius, "radius")
         if scales is not None and log_scales is not None:
@@ -69,7 +74,7 @@ class PlaneWaves(Field):
         if scales is not None:
             log_scales = np.log(check.positives(scales, "scales"))
         elif log_scales is None:
-            log_scales = -self.kappa * self.radius * length(d.imag)
+            log_scales = -abs(self.kappa) * self.radius * length(decay(d, self.kappa))
         logs = check.reals(log_scales, "log_scales")
         allowed = f"() or {(len(d),)}, one for each direction"
         check.require(logs.shape in ((), (len(d),)), "the shape of scales", logs.shape, allowed)
@@ -116,6 +121,8 @@ def _once_a_set(compute: Callable[[PlaneWaves], Result]) -> Callable[[PlaneWaves
 def is_paired(waves: PlaneWaves) -> bool:
     """Whether the second half are the complex conjugates of the first, and so come free."""
     half, d, logs = len(waves) // 2, waves.directions, waves.log_scales
+    if waves.kappa.imag:  # then conj φ solves another equation
+        return False
     return np.array_equal(d[half:], -d[:half].conj()) and np.array_equal(logs[half:], logs[:half])
 
 
@@ -183,11 +190,13 @@ def fill(table: Array, offsets: Array, traces: Array, real: Array, imag: Array) 
     in_threads(task, spans(len(table), max(32, _TERMS_A_TASK / 8 / max(len(offsets), 1))))
 
 
-def propagative_waves(kappa: float, size: int) -> PlaneWaves:
+def propagative_waves(kappa: complex, size: int) -> PlaneWaves:
     """The set of Section 3.1: P = `size` waves exp(iκ d·x)/√P, with d on a Fibonacci spiral.
+
+    For a complex κ they are scaled down, so that 1/√P is their largest modulus on the unit ball.
 
     >>> propagative_waves(kappa=5, size=100)
     <PlaneWaves: 100 waves, 0 evanescent, kappa=5.0>
     """
-    size = check.size(size)
-    return PlaneWaves(fibonacci(size), kappa, size**-0.5)
+    size, kappa = check.size(size), check.wavenumber(kappa)
+    return PlaneWaves(fibonacci(size), kappa, log_scales=np.log(size**-0.5) - kappa.imag)

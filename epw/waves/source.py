@@ -12,15 +12,15 @@ from epw.waves.field import Field
 class PointSource(Field):
     """The fundamental solution e^(iκr)/(4πr), with r = |x − position| > 0.
 
-    Call it for values; `gradient` gives gradients.
+    Call it for values; `gradient` gives gradients. κ may be complex, with Im κ ≥ 0.
 
     >>> print(f"{PointSource((2, 0, 0), kappa=5)((1, 0, 0)):.6f}")
     0.022573-0.076309j
     """
 
-    def __init__(self, position: ArrayLike, kappa: float) -> None:
+    def __init__(self, position: ArrayLike, kappa: complex) -> None:
         self.position = frozen(check.point(position, "position"))
-        self.kappa = check.positive(kappa, "kappa")
+        self.kappa = check.wavenumber(kappa)
 
     def __repr__(self) -> str:
         return f"PointSource({tuple(self.position.tolist())}, kappa={self.kappa})"

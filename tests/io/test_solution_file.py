@@ -87,6 +87,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         ({"coefficients": np.ones(3)}, "shape of coefficients"),
         ({"errors": np.array([np.nan])}, "errors must be finite"),
         ({"kappa": np.array([{}])}, "never unpickled"),
+        ({"kappa": 1 + 1j}, "kappa must be a positive finite real"),
         ({"directions": None}, "has no 'directions'"),
     ],
 )

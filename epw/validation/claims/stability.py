@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 import epw
+from epw import _checks as check
 from epw import reference
 from epw._checks import Array
 from epw.geometry.domain import Rule, fibonacci
@@ -24,7 +25,8 @@ def _sampled(kappa: float) -> tuple[epw.PlaneWaves, Rule, Array, Array]:
 
 
 def _fitted(u: Function, waves: epw.PlaneWaves, rule: Rule, epsilon: float) -> epw.Solution:
-    return epw.fit(u, waves.kappa, waves=waves, rule=rule, solver="svd", regularization=epsilon)
+    kappa = check.real_wavenumber(waves.kappa, "fit")
+    return epw.fit(u, kappa, waves=waves, rule=rule, solver="svd", regularization=epsilon)
 
 
 def _norms(values: Array, weights: Array) -> Array:
