@@ -250,7 +250,11 @@ def _nodes(ax: Any, polar: Array, zeta_over_kappa: Array, log10_scales: Array) -
 
 def _node_coordinates(waves: PlaneWaves) -> tuple[Array, Array, Array]:
     z = length(waves.directions.real)
-    return np.arccos(waves.directions.real[:, 2] / z), 2 * (z - 1), waves.log_scales / np.log(10)
+    return (
+        np.arccos(waves.directions.real[:, 2] / z),
+        2 * (z - 1),
+        waves.log_scales.real / np.log(10),
+    )
 
 
 def nodes(waves: PlaneWaves, ax: Any = None) -> Any:

@@ -45,13 +45,14 @@ def _read_domain(arrays: dict[str, Array]) -> Domain:
 @saved_arrays.register
 def _write_solution(solution: Solution) -> dict[str, Any]:
     waves, inside = solution.waves, solution.interior_error
+    phases = np.exp(1j * waves.log_scales.imag)  # the format's scales are real
     return {
         "format_version": 1,
         "kappa": solution.kappa,
         "directions": waves.directions,
-        "log_scales": waves.log_scales,
+        "log_scales": waves.log_scales.real,
         "center": waves.center,
-        "coefficients": solution.coefficients,
+        "coefficients": np.einsum("p,p...->p...", phases, solution.coefficients),
         "boundary": solution.boundary,
         "residuals": solution.residuals,
         "errors": solution.errors,
@@ -68,7 +69,7 @@ def _read_solution(arrays: dict[str, Array]) -> Solution:
     waves = PlaneWaves(
         arrays["directions"],
         check.positive(arrays["kappa"].item(), "kappa"),
-        log_scales=arrays["log_scales"],
+        log_scales=check.reals(arrays["log_scales"], "log_scales"),
         center=arrays["center"],
         radius=domain.radius,
     )

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
+from epw._arrays import length
 from epw._checks import Array
 from epw._warnings import quiet
 from epw.special.harmonics import Polar, scaled_harmonic
@@ -42,6 +43,18 @@ def direction(nodes: ArrayLike, kappa: ArrayLike) -> Array:
     along = np.stack([s1 * c2, s1 * s2, c1], axis=-1)
     across = np.stack([c1 * c2 * c3 - s2 * s3, c1 * s2 * c3 + c2 * s3, -s1 * c3], axis=-1)
     return z[..., None] * along + 1j * (w[..., None] * across)
+
+
+def nodes_of(directions: Array, kappa: float) -> Array:
+    """The inverse of `direction`, for directions (n, 3)."""
+    (x, y, z), (u, v, w) = directions.real.T, directions.imag.T
+    # Adding 0 turns −0 into 0, so that an angle that is free comes out as 0 and not π.
+    polar, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y + 0, x + 0)
+    (c1, c2), (s1, s2) = np.cos([polar, azimuth]), np.sin([polar, azimuth])
+    spin = np.arctan2(c2 * v - s2 * u + 0, c1 * (c2 * u + s2 * v) - s1 * w + 0)
+    along, across = length(directions.real), length(directions.imag)
+    zeta = 2 * kappa * across * (across / (along + 1))  # along − 1 would cancel
+    return np.column_stack([polar, azimuth % (2 * np.pi), spin % (2 * np.pi), zeta])
 
 
 def conjugate_polar(nodes: Array, kappa: Array) -> Polar:

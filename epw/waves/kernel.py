@@ -78,15 +78,16 @@ def _exp(x: float) -> float:
 
 @_inlined
 def _wave(wave: Array, rows: Array, count: int, real: Array, imag: Array) -> None:
-    """exp(i k·x + shift) along a row of points, for wave = (Re k, Im k, shift)."""
+    """exp(i k·x + shift + i turn) along a row, for wave = (Re k, Im k, shift) and maybe turn."""
     ax, ay, az, bx, by, bz, shift = wave[0], wave[1], wave[2], wave[3], wave[4], wave[5], wave[6]
+    turn = wave[7] if len(wave) > 7 else 0.0
     x, y, z = rows[0], rows[1], rows[2]
     count = (count + 31) // 32 * 32  # whole vectors: a scalar remainder costs more than padding
     # Two short loops overlap better in the processor than one long one.
     for i in range(count):
         real[i] = _exp(shift - bx * x[i] - by * y[i] - bz * z[i])
     for i in range(count):
-        phase = ax * x[i] + ay * y[i] + az * z[i]
+        phase = turn + ay * y[i] + ax * x[i] + az * z[i]
         rounded = phase * (1 / math.pi) + _ROUNDER
         n = rounded - _ROUNDER
         rest = ((phase - n * _PI[0]) - n * _PI[1]) - n * _PI[2]

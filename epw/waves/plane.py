@@ -1,8 +1,8 @@
 """Sets of plane waves: their matrix, and sums of them that never form it."""
 
 import functools
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,6 +15,7 @@ from epw._machine import in_threads, require_memory, spans
 from epw._warnings import quiet, warn
 from epw.geometry.domain import fibonacci
 from epw.special.scaled import Scaled
+from epw.waves.directions import nodes_of
 from epw.waves.field import Field
 
 Result = TypeVar("Result")
@@ -44,6 +45,9 @@ class PlaneWaves(Field):
     (..., P, 3). Without `scales` or `log_scales`, each wave has largest modulus 1 on the ball
     that the set is meant for, of `radius` about `center`. Directions rounded to single precision
     are moved onto d·d = 1. In a lossy medium κ is complex, with Re κ > 0 and Im κ ≥ 0.
+
+    An integer, a slice, an array of integers or a mask selects waves, and always gives a set.
+    Iteration gives sets of one wave. An imaginary part of `log_scales` is a phase.
 
     >>> waves = PlaneWaves([(0, 0, 1), (0.75j, 0, 1.25)], kappa=2)
     >>> abs(waves((-1, 0, 0))).round(12), len(waves)
@@ -75,13 +79,32 @@ class PlaneWaves(Field):
             log_scales = np.log(check.positives(scales, "scales"))
         elif log_scales is None:
             log_scales = -abs(self.kappa) * self.radius * length(decay(d, self.kappa))
-        logs = check.reals(log_scales, "log_scales")
+        logs = check.complexes(log_scales, "log_scales")
         allowed = f"() or {(len(d),)}, one for each direction"
         check.require(logs.shape in ((), (len(d),)), "the shape of scales", logs.shape, allowed)
-        self.log_scales = frozen(logs + np.zeros(len(d)))
+        self.log_scales = frozen((logs if logs.imag.any() else logs.real) + np.zeros(len(d)))
 
     def __len__(self) -> int:
         return len(self.directions)
+
+    def __getitem__(self, index: slice | ArrayLike) -> "PlaneWaves":
+        chosen = _selection(index, len(self))
+        return PlaneWaves(
+            self.directions[chosen],
+            self.kappa,
+            log_scales=self.log_scales[chosen],
+            center=self.center,
+            radius=self.radius,
+        )
+
+    def __iter__(self) -> Iterator["PlaneWaves"]:
+        return (self[index] for index in range(len(self)))
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """One object. As a sequence, NumPy would descend for ever through sets of one wave."""
+        holder = np.empty((), object)
+        holder[()] = self
+        return holder
 
     def __repr__(self) -> str:
         evanescent = int(self.directions.imag.any(axis=1).sum())
@@ -90,7 +113,46 @@ class PlaneWaves(Field):
     @property
     def scales(self) -> Array:
         """exp(log_scales). The set itself never needs them, so it works where they underflow."""
-        return Scaled.exp(self.log_scales).checked("scales")
+        moduli, phases = Scaled.exp(self.log_scales.real).checked("scales"), self.log_scales.imag
+        return moduli * np.exp(1j * phases) if phases.any() else moduli
+
+    @property
+    @quiet
+    def nodes(self) -> Array:
+        """(θ₁, θ₂, θ₃, ζ) of each wave, shape (P, 4): `direction(nodes, abs(kappa))` inverted.
+
+        θ₁ is in [0, π], θ₂ and θ₃ are in [0, 2π], and θ₃ = 0 for a real direction.
+
+        >>> PlaneWaves([(0.75j, 0, 1.25)], kappa=5).nodes
+        array([[0. , 0. , 0. , 2.5]])
+        """
+        return nodes_of(self.directions, abs(self.kappa))
+
+    @staticmethod
+    @quiet
+    def concatenate(sets: Iterable["PlaneWaves"]) -> "PlaneWaves":
+        """The waves of several sets with one κ, in order, each the same function as before.
+
+        The result has the `center` and `radius` of the set with the most evanescent wave, which
+        would lose most digits by a move. Waves from another centre get complex scales.
+
+        >>> waves = propagative_waves(kappa=2, size=10)
+        >>> PlaneWaves.concatenate([waves[:3], waves[-1]])
+        <PlaneWaves: 4 waves, 0 evanescent, kappa=2.0>
+        """
+        parts = _sets_of_one_kappa(sets)
+        home = max(parts, key=lambda part: length(part.directions.imag).max())
+        log_scales = [
+            part.log_scales + 1j * part.kappa * part.directions @ centered(part, home.center)
+            for part in parts
+        ]
+        return PlaneWaves(
+            np.vstack([part.directions for part in parts]),
+            home.kappa,
+            log_scales=np.concatenate(log_scales),
+            center=home.center,
+            radius=home.radius,
+        )
 
     def _values(self, points: Array) -> Array:
         require_memory(16 * len(points) * len(self), f"a {len(points)} by {len(self)} matrix")
@@ -102,6 +164,37 @@ class PlaneWaves(Field):
     def _gradients(self, points: Array) -> Array:
         require_memory(64 * len(points) * len(self), f"{len(points)} by {len(self)} gradients")
         return self._values(points)[..., None] * (1j * self.kappa * self.directions)
+
+
+def _selection(index: slice | ArrayLike, count: int) -> Array:
+    """The numbers of the waves that an index selects."""
+    array = np.arange(*index.indices(count)) if isinstance(index, slice) else np.asarray(index)
+    is_mask = array.dtype == bool and array.ndim == 1
+    are_numbers = (array.dtype.kind in "iu" or not array.size) and array.ndim <= 1
+    if isinstance(index, tuple) or not (is_mask or are_numbers):
+        raise TypeError(
+            "waves are selected by an integer, a slice, or a one-dimensional array of integers or "
+            f"booleans, got {check.shown(index)}"
+        )
+    if is_mask and len(array) != count:
+        raise IndexError(f"a mask needs an entry for each of the {count} waves, got {len(array)}")
+    chosen = np.flatnonzero(array) if is_mask else array.reshape(-1)
+    if not chosen.size:
+        raise ValueError("the selection is empty, and a set must hold at least one wave")
+    if (beyond := chosen[(chosen < -count) | (chosen >= count)]).size:
+        raise IndexError(f"index {beyond[0]} is out of range for a set of {count} waves")
+    return chosen
+
+
+def _sets_of_one_kappa(sets: Iterable[PlaneWaves]) -> list[PlaneWaves]:
+    parts = list(sets) if isinstance(sets, Iterable) else [sets]
+    check.require(len(parts) > 0, "sets", parts, "one or more sets of waves")
+    for part in parts:
+        if not isinstance(part, PlaneWaves):
+            raise TypeError(f"sets must be a list of epw.PlaneWaves, got {check.shown(part)}")
+        if part.kappa != parts[0].kappa:
+            raise ValueError(f"sets must share one kappa, got {parts[0].kappa} and {part.kappa}")
+    return parts
 
 
 def _once_a_set(compute: Callable[[PlaneWaves], Result]) -> Callable[[PlaneWaves], Result]:
@@ -123,14 +216,16 @@ def is_paired(waves: PlaneWaves) -> bool:
     half, d, logs = len(waves) // 2, waves.directions, waves.log_scales
     if waves.kappa.imag:  # then conj φ solves another equation
         return False
-    return np.array_equal(d[half:], -d[:half].conj()) and np.array_equal(logs[half:], logs[:half])
+    same_scales = np.array_equal(logs[half:], logs[:half].conj())
+    return same_scales and np.array_equal(d[half:], -d[:half].conj())
 
 
 @_once_a_set
 def wave_table(waves: PlaneWaves) -> Array:
-    """Rows (Re κd, Im κd, log scale), as the kernel takes them. Do not write to it."""
-    vectors = waves.kappa * waves.directions
-    return np.column_stack([vectors.real, vectors.imag, waves.log_scales])
+    """Rows (Re κd, Im κd, log|scale|, arg scale), as the kernel takes them. Do not write to it."""
+    vectors, logs = waves.kappa * waves.directions, waves.log_scales
+    phases = np.angle(np.exp(1j * logs.imag))  # within ±π, which the kernel can always reduce
+    return np.column_stack([vectors.real, vectors.imag, logs.real, phases])
 
 
 def centered(waves: PlaneWaves, points: Array) -> Array:

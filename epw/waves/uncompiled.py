@@ -7,7 +7,8 @@ from epw._checks import Array
 
 def _waves(waves: Array, points: Array) -> tuple[Array, Array]:
     vectors = waves[:, :3] + 1j * waves[:, 3:6]
-    return vectors, np.exp(waves[:, 6] + 1j * points @ vectors.T)
+    shifts = waves[:, 6] + 1j * waves[:, 7:].sum(axis=1)
+    return vectors, np.exp(shifts + 1j * points @ vectors.T)
 
 
 def fill(waves: Array, points: Array, traces: Array, out_real: Array, out_imag: Array) -> None:

@@ -55,8 +55,8 @@ def test_lossy_waves_fit_a_lossy_source():
     cube, source = epw.cube(), epw.PointSource((2, 0.5, 0), KAPPA)
     waves, points = epw.evanescent_waves(KAPPA, 500, domain=cube), cube.boundary_rule(1000).points
     coefficients = np.linalg.lstsq(waves(points), source(points), rcond=1e-14)[0]
-    # As many waves reach about 1e-9 without losses.
-    np.testing.assert_allclose(waves(POINTS) @ coefficients, source(POINTS), rtol=1e-7)
+    # As many waves reach 3e-10 without losses.
+    np.testing.assert_allclose(waves(POINTS) @ coefficients, source(POINTS), rtol=1e-8)
 
 
 def test_point_source():
