@@ -1,0 +1,172 @@
+"""The numbers that a fit reports are what their definitions say, neither more nor less."""
+
+import numpy as np
+import pytest
+
+import epw
+
+KAPPA = 1.3
+BALL = epw.Ball((5, -2, 11), 1.5)
+PYRAMID = epw.Polyhedron([(4, -3, 10), (6, -3, 10), (6, -2, 10), (4, -2, 10), (4.5, -2.5, 12)])
+SOURCE = epw.PointSource((8, 0, 12), KAPPA)
+BOUNDARIES = ["dirichlet", "neumann", "impedance"]
+DOMAINS = pytest.mark.parametrize("domain", [BALL, PYRAMID], ids=["ball", "pyramid"])
+
+
+def trace(field, boundary, points, normals=None):
+    if boundary == "dirichlet":
+        return field(points)
+    slopes = np.einsum("n...i,ni->n...", field.gradient(points), normals)
+    return slopes - 1j * KAPPA * field(points) * (boundary == "impedance")
+
+
+def damping_of(matrix, target, coefficients):
+    """The λ of A*(b − Aξ) = λ²ξ, which must hold."""
+    pull = matrix.conj().T @ (target - matrix @ coefficients)
+    square = np.vdot(coefficients, pull).real / np.vdot(coefficients, coefficients).real
+    assert np.linalg.norm(pull - square * coefficients) < 1e-6 * np.linalg.norm(pull)  # ε/λ²
+    return np.sqrt(square)
+
+
+@DOMAINS
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("own_waves", [False, True])
+def test_the_coefficients_minimise_the_damped_residual(domain, boundary, own_waves):
+    rule, waves = domain.boundary_rule(300), epw.evanescent_waves(KAPPA, 80, 4, domain=domain)
+    options = {"waves": waves} if own_waves else {"size": 80}
+    solution = epw.fit(
+        SOURCE, KAPPA, domain, boundary=boundary, rule=rule, regularization=1e-3, **options
+    )
+    root, at = np.sqrt(rule.weights), (boundary, rule.points, rule.normals)
+    matrix, target = root[:, None] * trace(solution.waves, *at), root * trace(SOURCE, *at)
+    damping = damping_of(matrix, target, solution.coefficients)
+    assert 0.8 < damping / (1e-3 * np.linalg.norm(matrix, 2)) < 1 + 1e-6  # σ_max is estimated
+    residual = np.linalg.norm(matrix @ solution.coefficients - target) / np.linalg.norm(target)
+    assert solution.residual == pytest.approx(residual, rel=1e-9)
+
+
+@DOMAINS
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+def test_each_error_is_the_largest_misfit_over_the_largest_value_at_new_points(domain, boundary):
+    calls, other = [], epw.PointSource((5, -2, 4), KAPPA)
+
+    def targets(*at):
+        return np.column_stack([trace(SOURCE, boundary, *at), 1e6 * trace(other, boundary, *at)])
+
+    def data(*at):
+        calls.append(at)
+        return targets(*at)
+
+    solution = epw.fit(data, KAPPA, domain, boundary=boundary, size=100)
+    new = [np.vstack(arrays) for arrays in zip(*calls[1:], strict=True)]
+    expected = targets(*new)
+    misfits = np.abs(trace(solution, boundary, *new) - expected).max(axis=0)
+    errors = misfits / np.abs(expected).max(axis=0)
+    assert np.abs(solution.errors - errors).max() < 1e-12  # the rounding of the field
+    assert solution.history == ((len(solution.waves), solution.error),)
+
+
+def test_the_warning_starts_exactly_at_the_tolerance():
+    error = epw.fit(SOURCE, KAPPA, BALL, size=100).error
+    assert epw.fit(SOURCE, KAPPA, BALL, size=100, tol=1.001 * error).doubts == ()
+    with pytest.warns(epw.AccuracyWarning, match="was not met"):
+        epw.fit(SOURCE, KAPPA, BALL, size=100, tol=0.999 * error)
+
+
+def test_growth_stops_at_the_first_size_that_meets_the_tolerance():
+    first, error = epw.fit(SOURCE, KAPPA, BALL, tol=0.5).history[0]
+    assert epw.fit(SOURCE, KAPPA, BALL, tol=1.001 * error).history == ((first, error),)
+    assert len(epw.fit(SOURCE, KAPPA, BALL, tol=0.999 * error).history) == 2
+
+
+@DOMAINS
+@pytest.mark.parametrize("boundary", ["dirichlet", "impedance"])
+def test_the_unit_of_length_changes_nothing(domain, boundary):
+    unit = 64  # a power of two, so that scaling rounds nothing
+    if domain is BALL:
+        scaled = epw.Ball(unit * BALL.center, unit * BALL.radius)
+    else:
+        scaled = epw.Polyhedron(unit * domain.vertices)
+    source = epw.PointSource(unit * SOURCE.position, KAPPA / unit)
+    first = epw.fit(SOURCE, KAPPA, domain, boundary=boundary, tol=1e-5)
+    second = epw.fit(source, KAPPA / unit, scaled, boundary=boundary, tol=1e-5)
+    assert len(first.waves) == len(second.waves)
+    for name in ("error", "residual", "interior_error"):
+        assert getattr(second, name) == pytest.approx(getattr(first, name), rel=1e-3, abs=0)
+
+
+def inside(count):
+    offsets = np.random.default_rng(0).uniform(-1, 1, (count, 3))
+    return offsets[np.linalg.norm(offsets, axis=1) < 1]
+
+
+def true_error(solution, field):
+    ball = solution.domain
+    points = np.vstack([ball.center + ball.radius * inside(2000), ball.boundary_rule(500).points])
+    return np.abs(solution(points) - field(points)).max() / np.abs(field(points)).max()
+
+
+def test_the_estimate_near_a_resonance_errs_a_little_on_the_safe_side():
+    ratios = []
+    for seed, ray in enumerate(inside(20)):
+        kappa = np.pi / BALL.radius * (1 + 1e-9)
+        source = epw.PointSource(BALL.center + 3 * ray / np.linalg.norm(ray), kappa)
+        with pytest.warns(epw.AccuracyWarning, match="resonance"):
+            solution = epw.fit(source, kappa, BALL, size=400, seed=seed)
+        ratios.append(solution.resonance_error / true_error(solution, source))
+    assert 1.5 < np.exp(np.mean(np.log(ratios))) < 4  # 2.5, give or take two standard errors
+
+
+def measured(count, level, seed=0):
+    """Points on the sphere, noisy values, and the standard deviation of the noise."""
+    rng = np.random.default_rng(seed)
+    rays = rng.normal(size=(count, 3))
+    points = BALL.center + BALL.radius * rays / np.linalg.norm(rays, axis=1, keepdims=True)
+    noise = level * np.abs(SOURCE(points)).mean()
+    return points, SOURCE(points) + noise * rng.normal(0, 0.5**0.5, 2 * count).view(complex), noise
+
+
+@pytest.mark.parametrize("is_told", [False, True])
+@pytest.mark.parametrize(("count", "level"), [(150, 0.02), (300, 0.01), (300, 0.03), (500, 0.05)])
+def test_a_fit_to_samples_takes_the_damping_of_least_risk(count, level, is_told):
+    points, values, noise = measured(count, level)
+    solution = epw.fit_samples(points, values, KAPPA, noise=noise if is_told else None, size=120)
+    matrix = solution.waves(points)
+    left, sigma, right = np.linalg.svd(matrix, full_matrices=False)
+
+    def risk(damping):
+        hat = (left * sigma**2 / (sigma**2 + damping**2)) @ left.conj().T
+        misfits, leverages = values - hat @ values, hat.diagonal().real
+        if is_told:  # Mallows's estimate
+            return np.linalg.norm(misfits) ** 2 + 2 * noise**2 * leverages.sum()
+        return np.linalg.norm(misfits / (1 - leverages))
+
+    best = min(sigma[0] * np.logspace(0, -8, 33), key=risk)  # four to a decade
+    expected = right.conj().T @ (sigma / (sigma**2 + best**2) * (left.conj().T @ values))
+    assert np.abs(solution.coefficients - expected).max() < 1e-7 * np.abs(expected).max()  # ε/λ
+    residual = np.linalg.norm(matrix @ solution.coefficients - values) / np.linalg.norm(values)
+    assert solution.residual == pytest.approx(residual, rel=1e-9)
+
+
+def test_the_estimate_inside_an_array_errs_a_little_on_the_safe_side():
+    ratios = []
+    for seed in range(8):
+        points, values, _ = measured(200, 0.01, seed)
+        solution = epw.fit_samples(points, values, KAPPA, size=120)
+        ratios.append(solution.interior_error / true_error(solution, SOURCE))
+    assert 1.3 < np.exp(np.mean(np.log(ratios))) < 2.7  # 1.9, give or take two standard errors
+
+
+def test_points_on_a_sphere_give_that_ball():
+    points, values, _ = measured(100, 0)
+    domain = epw.fit_samples(points, values, KAPPA, size=200).domain
+    assert np.abs(domain.center - BALL.center).max() < 1e-12
+    assert domain.radius == pytest.approx(BALL.radius, rel=1e-12)
+
+
+@pytest.mark.parametrize(("count", "is_too_few"), [(15, True), (16, False)])
+def test_points_are_too_few_below_the_number_of_modes(count, is_too_few, recwarn):
+    """(κR + 2)² is 15.6 here."""
+    points, values, _ = measured(count, 0)
+    epw.fit_samples(points, values, KAPPA, domain=BALL, size=40)
+    assert any(f"{count} points are too few" in str(w.message) for w in recwarn) == is_too_few
