@@ -122,7 +122,7 @@ def test_a_tiny_distance_from_a_special_point_counts(name):
 def test_a_weight_next_to_its_pole():
     gap = Fraction(1, 3 * 2**220)
     value = ref.alpha(0, 1, weight_exponent=gap - 1, digits=DIGITS)
-    assert error(value, 1 / mp.sqrt(2 * mp.pi * mp.gamma(exact(gap)))) < 10**-DIGITS
+    assert error(value, mp.sqrt(exact(gap) / (2 * mp.pi))) < 10**-DIGITS  # Γ(x) = 1/x − 0.58
 
 
 def test_turns_that_nearly_undo_each_other():

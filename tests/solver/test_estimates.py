@@ -1,5 +1,7 @@
 """The numbers that a fit reports are what their definitions say, neither more nor less."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -106,15 +108,17 @@ def true_error(solution, field):
     return np.abs(solution(points) - field(points)).max() / np.abs(field(points)).max()
 
 
-def test_the_estimate_near_a_resonance_errs_a_little_on_the_safe_side():
-    ratios = []
+@pytest.mark.filterwarnings("ignore:.*resonance:epw.AccuracyWarning")
+@pytest.mark.parametrize(
+    ("detuning", "size", "bias"), [(1e-9, 400, 2.5), (1e-3, 200, 1.6), (0.1, 200, 1.1)]
+)
+def test_the_estimate_inside_keeps_its_bias_near_and_off_a_resonance(detuning, size, bias):
+    ratios, kappa = [], np.pi / BALL.radius * (1 + detuning)
     for seed, ray in enumerate(inside(20)):
-        kappa = np.pi / BALL.radius * (1 + 1e-9)
         source = epw.PointSource(BALL.center + 3 * ray / np.linalg.norm(ray), kappa)
-        with pytest.warns(epw.AccuracyWarning, match="resonance"):
-            solution = epw.fit(source, kappa, BALL, size=400, seed=seed)
-        ratios.append(solution.resonance_error / true_error(solution, source))
-    assert 1.5 < np.exp(np.mean(np.log(ratios))) < 4  # 2.5, give or take two standard errors
+        solution = epw.fit(source, kappa, BALL, size=size, seed=seed)
+        ratios.append(solution.interior_error / true_error(solution, source))
+    assert abs(np.mean(np.log(ratios)) - np.log(bias)) < 0.4  # two standard errors
 
 
 def measured(count, level, seed=0):
@@ -170,3 +174,50 @@ def test_points_are_too_few_below_the_number_of_modes(count, is_too_few, recwarn
     points, values, _ = measured(count, 0)
     epw.fit_samples(points, values, KAPPA, domain=BALL, size=40)
     assert any(f"{count} points are too few" in str(w.message) for w in recwarn) == is_too_few
+
+
+@pytest.mark.parametrize(("spread", "kind"), [(0.017, epw.Ball), (0.023, epw.Polyhedron)])
+def test_points_within_two_percent_of_a_sphere_count_as_on_it(spread, kind):
+    sphere = BALL.boundary_rule(300)
+    depths = spread * BALL.radius * (np.arange(len(sphere)) % 2)
+    points = sphere.points - depths[:, None] * sphere.normals
+    assert isinstance(epw.fit_samples(points, SOURCE(points), KAPPA, size=200).domain, kind)
+
+
+@pytest.mark.parametrize("deviations", [4.9, 5.1])
+def test_two_readings_disagree_from_five_standard_deviations(deviations, recwarn):
+    points, values, noise = measured(200, 0.01)
+    weakest = np.abs(values).argmin()  # where no share of the value is allowed for
+    second = values[weakest] + np.sqrt(2) * deviations * noise
+    points, values = np.vstack([points, points[weakest]]), np.append(values, second)
+    epw.fit_samples(points, values, KAPPA, noise=noise, size=120)
+    assert any("repeated points" in str(w.message) for w in recwarn) == (deviations > 5)
+
+
+@pytest.mark.parametrize("told", [1 / 3, 1 / 6])
+def test_an_error_of_five_times_the_stated_noise_is_doubted(told, recwarn):
+    points, values, noise = measured(500, 0.02)
+    epw.fit_samples(points, values, KAPPA, noise=told * noise, size=120)
+    assert any("far above noise" in str(w.message) for w in recwarn) == (told < 1 / 5)
+
+
+@pytest.mark.parametrize(
+    ("domain", "options"),
+    [
+        (PYRAMID, {"size": 800}),
+        (PYRAMID, {"size": 600, "boundary": "impedance"}),
+        (BALL, {"size": 2000}),
+    ],
+    ids=["real", "complex", "ball"],
+)
+def test_the_memory_asked_for_is_about_the_memory_used(domain, options, monkeypatch):
+    epw.fit(SOURCE, KAPPA, domain, size=50)  # imports and compiling are not the fit's
+    tracemalloc.start()
+    epw.fit(SOURCE, KAPPA, domain, **options)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    monkeypatch.setenv("EPW_MAX_MEMORY", str(int(1.5 * peak)))
+    epw.fit(SOURCE, KAPPA, domain, **options)
+    monkeypatch.setenv("EPW_MAX_MEMORY", str(int(0.75 * peak)))
+    with pytest.raises(ValueError, match="would need about"):
+        epw.fit(SOURCE, KAPPA, domain, **options)
