@@ -155,7 +155,7 @@ def ctx():
 ONE_RUN = mp.ldexp(1, -98)  # a few roundings at 100 bits
 
 
-@pytest.mark.parametrize("lost", [5, 16, 17, 24, 60, 116, 117, 900])
+@pytest.mark.parametrize("lost", [5, *range(14, 26), 60, 116, 117, 900])
 def test_a_guarded_sum_makes_up_for_what_cancels(ctx, lost):
     def compute():
         return _precision.summed(ctx, [ctx.exp(ctx.ldexp(ctx.one / 3, -lost)), -ctx.one])
@@ -168,7 +168,7 @@ def test_a_logarithm_near_zero_is_right_relatively(ctx):
     assert error(value, mp.log1p(mp.ldexp(mp.one / 3, -70))) < ONE_RUN
 
 
-@pytest.mark.parametrize("size", [1, 15, 20, 25, 30, 45, 300])
+@pytest.mark.parametrize("size", [1, *range(15, 33), 45, 300])
 @pytest.mark.parametrize("turn", [0, 1])
 def test_a_series_makes_up_for_what_cancels(ctx, size, turn):
     x = -size - Fraction(1, 3**200), turn * Fraction(size, 7)
