@@ -39,6 +39,7 @@ from types import ModuleType
 
 from epw.reference._asymptotes import alpha_asymptote, beta_asymptote, tau_asymptote
 from epw.reference._enclosure import tau_enclosure
+from epw.reference._faces import face_integrals
 from epw.reference._herglotz import (
     alpha,
     herglotz_density,
@@ -76,6 +77,7 @@ __all__ = [
     "beta_asymptote",
     "christoffel",
     "direction",
+    "face_integrals",
     "ferrers",
     "herglotz_density",
     "jacobi_anger",

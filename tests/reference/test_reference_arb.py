@@ -194,6 +194,14 @@ def addition_theorem(ell, z, x):
     return (2 * ell + 1) * product.legendre_p(ell) / (4 * arb.pi())
 
 
+def face_integral(test, trial, triangle):
+    """Twice the area, times the divided difference of exp at the corners' exponents."""
+    z = [1j * (dot(trial, x) - dot(test, x).conjugate()) for x in triangle]
+    u, v = ([a - b for a, b in zip(x, triangle[0], strict=True)] for x in triangle[1:])
+    terms = (z[i].exp() / ((z[i] - z[i - 1]) * (z[i] - z[i - 2])) for i in range(3))
+    return (dot(u, u) * dot(v, v) - dot(u, v) ** 2).sqrt() * sum(terms)
+
+
 class Awkward(random.Random):
     """Inputs at which digits are easily lost."""
 
@@ -241,6 +249,10 @@ class Awkward(random.Random):
 
     def complex_unit(self):
         return tuple(map(complex, ref.direction(self.node(), self.uniform(1, 9), digits=20)))
+
+    def wave_vector(self):
+        size = self.choice((self.power(-30, -2), self.uniform(1, 30), self.power(3, 6)))
+        return tuple(size * complex(self.gauss(0, 1), self.gauss(0, 1)) for _ in range(3))
 
     def near_the_cut(self):
         x = self.choice(
@@ -290,6 +302,11 @@ CASES = [
     ("direction", direction, lambda r: (r.node(), r.kappa())),
     ("plane_wave", plane_wave, lambda r: (r.node(), r.point(), r.kappa() * r.choice((1, 1e40)))),
     ("point_source", point_source, lambda r: (r.point(), r.point(), r.power(-30, 60))),
+    (
+        "face_integrals",
+        face_integral,
+        lambda r: (r.wave_vector(), r.wave_vector(), (r.point(), r.point(), r.point())),
+    ),
     ("alpha", alpha, lambda r: (r.degree(600), r.kappa(), r.weight())),
     ("alpha", alpha, lambda r: (r.degree(600), r.kappa(), {"approximate": True})),
     (

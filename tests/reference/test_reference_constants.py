@@ -45,6 +45,7 @@ CALLS = {
     "beta_asymptote": ((3, mpmath.pi), {}),
     "christoffel": ((E, pi, 3), WEIGHT),
     "direction": ((NODE, pi), {}),
+    "face_integrals": (((pi, I, 0), (1, E, sqrt(2) * I), [POINT, (0, 0, 0), (1, pi, 0)]), {}),
     "ferrers": ((5, 2, mpmath.degree), {}),
     "herglotz_density": ((3, 1, NODE, pi), WEIGHT),
     "jacobi_anger": ((NODE, POINT, 1 / pi), {}),
