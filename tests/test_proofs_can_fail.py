@@ -14,6 +14,7 @@ from proofs import definitions
 from proofs.strength import Step, steps, strengths
 
 # Each fault takes the true definition, and then that definition's own arguments.
+# A name with a module is a formula that only that proof states.
 FAULTS = {
     "dropped Condon-Shortley sign": ("ferrers", lambda f, ell, m, x: sp.S(-1) ** m * f(ell, m, x)),
     "dropped sign in the polynomial": (
@@ -58,6 +59,12 @@ FAULTS = {
     "direction of the inverse rotation": ("direction", lambda f, a, t: f(a[::-1], t)),
     "coupling for positive orders": ("coupling", lambda f, ell, m, step: f(ell, m + 1, step)),
     "root by cases": ("branch_root", lambda f, w: sp.sign(w) * sp.sqrt(w**2 - 1)),
+    "flux along w": ("polygon.flux", lambda f, w: f(w).conjugate()),
+    "flux over w·w": ("polygon.flux", lambda f, w: w / w.dot(w)),
+    "clockwise sides": ("polygon.side_term", lambda f, w, a, b: f(w, b, a)),
+    "side from its first end": ("polygon.side_term", lambda f, w, a, b: f(w, a, b) * w.dot(a)),
+    "series of exp": ("polygon.side_series", lambda f, n, z: (n + 1) * f(n, z)),
+    "binomial for h": ("polygon.triangle_series", lambda f, *a: sp.binomial(*a[:2]) * f(*a)),
 }
 
 CASES = [
@@ -125,6 +132,12 @@ CASES = [
     ("dropped Condon-Shortley sign", "misprints.test_sign_of_the_sectoral_function"),
     ("root by cases", "misprints.test_root_by_cases"),
     ("no south pole", "misprints.test_south_pole"),
+    ("flux along w", "polygon.test_divergence"),
+    ("flux over w·w", "polygon.test_triangle"),
+    ("clockwise sides", "polygon.test_triangle"),
+    ("side from its first end", "polygon.test_diagonals_cancel"),
+    ("series of exp", "polygon.test_side_series"),
+    ("binomial for h", "polygon.test_triangle_series"),
 ]
 
 
@@ -133,8 +146,10 @@ def test_fault_fails_its_step(fault, step, monkeypatch):
     module, function = step.split(".")
     check = getattr(importlib.import_module(f"proofs.{module}"), function)
     name, faulty = FAULTS[fault]
-    true = getattr(definitions, name)
-    monkeypatch.setattr(definitions, name, lambda *arguments: faulty(true, *arguments))
+    home, _, name = name.rpartition(".")
+    owner = importlib.import_module(f"proofs.{home or 'definitions'}")
+    true = getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *arguments: faulty(true, *arguments))
     with pytest.raises(AssertionError):
         check()
 
