@@ -208,7 +208,7 @@ def box_field(
 
         chosen = farthest == along
         values[chosen] = _sum(axes, kappa, along, np.c_[source, source], points[chosen], profile)
-    return values
+    return values[()]
 
 
 def piston_field(

@@ -38,6 +38,7 @@ import importlib
 from types import ModuleType
 
 from epw.reference._asymptotes import alpha_asymptote, beta_asymptote, tau_asymptote
+from epw.reference._box import box_green
 from epw.reference._enclosure import tau_enclosure
 from epw.reference._faces import face_integrals
 from epw.reference._herglotz import (
@@ -75,6 +76,7 @@ __all__ = [
     "alpha_asymptote",
     "beta",
     "beta_asymptote",
+    "box_green",
     "christoffel",
     "direction",
     "face_integrals",

@@ -4,6 +4,7 @@ Where the reference follows the thesis's sums, Arb is given another formula: Jac
 polynomials for Wigner matrices and densities, and P_ℓ(2z² − 1) for the sums over the orders.
 """
 
+import itertools
 import math
 import os
 import random
@@ -106,7 +107,7 @@ def plane_wave(y, x, kappa):
 def point_source(source, x, kappa):
     offset = [a - b for a, b in zip(source, x, strict=True)]
     r = dot(offset, offset).sqrt()
-    return acb(0, kappa * r).exp() / (4 * arb.pi() * r)
+    return (acb(0, 1) * kappa * r).exp() / (4 * arb.pi() * r)
 
 
 def powers(ell, kappa):
@@ -200,6 +201,15 @@ def face_integral(test, trial, triangle):
     u, v = ([a - b for a, b in zip(x, triangle[0], strict=True)] for x in triangle[1:])
     terms = (z[i].exp() / ((z[i] - z[i - 1]) * (z[i] - z[i - 2])) for i in range(3))
     return (dot(u, u) * dot(v, v) - dot(u, v) ** 2).sqrt() * sum(terms)
+
+
+def box_green(size, kappa, source, x):
+    """By images in rigid walls. For the draws below, those left out weigh under e^(−90)."""
+    axes = [
+        [sign * s + 2 * n * length for sign in (1, -1) for n in range(-reach, reach + 1)]
+        for s, length, reach in zip(source, size, (1, 4, 4), strict=True)
+    ]
+    return sum(point_source(image, x, kappa) for image in itertools.product(*axes))
 
 
 class Awkward(random.Random):
@@ -302,6 +312,16 @@ CASES = [
     ("direction", direction, lambda r: (r.node(), r.kappa())),
     ("plane_wave", plane_wave, lambda r: (r.node(), r.point(), r.kappa() * r.choice((1, 1e40)))),
     ("point_source", point_source, lambda r: (r.point(), r.point(), r.power(-30, 60))),
+    (
+        "box_green",
+        box_green,
+        lambda r: (
+            (9.0, 1.0, 1.0),
+            complex(r.power(-30, 1), r.uniform(30, 35)),
+            tuple(map(abs, r.point())),
+            (r.uniform(7, 9), *map(abs, r.point()[1:])),
+        ),
+    ),
     (
         "face_integrals",
         face_integral,

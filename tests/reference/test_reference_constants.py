@@ -43,6 +43,7 @@ CALLS = {
     "alpha_asymptote": ((3, E), WEIGHT),
     "beta": ((3, [mpmath.pi, 2, sqrt(2)]), {}),
     "beta_asymptote": ((3, mpmath.pi), {}),
+    "box_green": (((9 * pi, 1, E), 1 + I / pi, (0, 1 / pi, 1), (8 * pi, 1, E), {"y0": 0.5}), {}),
     "christoffel": ((E, pi, 3), WEIGHT),
     "direction": ((NODE, pi), {}),
     "face_integrals": (((pi, I, 0), (1, E, sqrt(2) * I), [POINT, (0, 0, 0), (1, pi, 0)]), {}),
@@ -79,7 +80,7 @@ def test_every_function_takes_constants(name):
         near = [2, [mp.mpf(0.1) * mp.pi, -mp.ln(3)]]
     else:
         near = rounded(arguments)
-    values = getattr(ref, name)(*arguments, **options)
+    values = getattr(ref, name)(*arguments, **options, digits=50)
     expected = getattr(ref, name)(*near, **{k: rounded(v) for k, v in options.items()}, digits=60)
     assert max(map(error, entries(values), entries(expected))) < 1e-50
 
