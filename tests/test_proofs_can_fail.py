@@ -65,6 +65,25 @@ FAULTS = {
     "side from its first end": ("polygon.side_term", lambda f, w, a, b: f(w, a, b) * w.dot(a)),
     "series of exp": ("polygon.side_series", lambda f, n, z: (n + 1) * f(n, z)),
     "binomial for h": ("polygon.triangle_series", lambda f, *a: sp.binomial(*a[:2]) * f(*a)),
+    "inward normal": ("cavities.traces", lambda f, u, slope: f(u, -slope)),
+    "other sign of time": ("cavities.traces", lambda f, u, slope: f(-u, slope)),
+    "outgoing trace negated": ("cavities.traces", lambda f, *a: (f(*a)[0], -f(*a)[1])),
+    "active wall": ("cavities.reflection", lambda f, normal, beta: f(normal, -beta)),
+    "edge wave that does not decay": (
+        "cavities.edge_vector",
+        lambda f, *a: sp.diag(1, 1, sp.I) * f(*a),
+    ),
+    "piston without its centre": ("cavities.disc", lambda f, rho, z: f(sp.sqrt(rho**2 + z**2), 0)),
+    "piston with its image": ("cavities.disc", lambda f, *a: 2 * f(*a)),
+    "moments a degree late": ("cavities.moment_gap", lambda f, j, moment: f(j + 1, moment)),
+    "kite to the centroid": (
+        "cavities.parallelogram",
+        lambda f, a, b, c: (*f(a, b, c)[:3], (a + b + c) / 3),
+    ),
+    "parallelogram to the thirds": (
+        "cavities.parallelogram",
+        lambda f, *x: [(x[0] + 2 * y) / 3 for y in f(*x)],
+    ),
 }
 
 CASES = [
@@ -138,6 +157,18 @@ CASES = [
     ("side from its first end", "polygon.test_diagonals_cancel"),
     ("series of exp", "polygon.test_side_series"),
     ("binomial for h", "polygon.test_triangle_series"),
+    ("inward normal", "cavities.test_impedance_wall"),
+    ("active wall", "cavities.test_impedance_wall"),
+    ("other sign of time", "cavities.test_soft_wall"),
+    ("outgoing trace negated", "cavities.test_interface"),
+    ("inward normal", "cavities.test_energy"),
+    ("edge wave that does not decay", "cavities.test_edge_waves"),
+    ("active wall", "cavities.test_line_of_images"),
+    ("piston without its centre", "cavities.test_piston"),
+    ("piston with its image", "cavities.test_piston"),
+    ("moments a degree late", "cavities.test_legendre_moments"),
+    ("kite to the centroid", "cavities.test_parallelograms"),
+    ("parallelogram to the thirds", "cavities.test_parallelograms"),
 ]
 
 
