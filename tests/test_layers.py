@@ -11,6 +11,7 @@ import epw
 
 ROOT = Path(epw.__file__).parent
 LAYERS = [
+    "cases",
     "special",
     "geometry",
     "waves",
@@ -70,6 +71,7 @@ def test_imports_run_down(path):
         ("reference", "from epw.special import ferrers"),
         ("reference", "import epw"),
         ("special", "def f():\n from epw import reference"),
+        ("cases", "from epw.special import ferrers"),
         ("waves", "import epw.solver.dense"),
         ("validation", "epw.cli.main()"),
     ],

@@ -1,13 +1,11 @@
-"""Running studies: each finished case is saved, and a rerun picks up the rest."""
+"""Choosing studies, running their cases, and writing their tables and figures."""
 
 import csv
 import functools
-import hashlib
 import io
 import json
 import re
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,13 +13,11 @@ import numpy as np
 
 import epw
 from epw import _checks as check
-from epw import plot
+from epw import cases, plot
 from epw._files import PathLike, replacing
 from epw._machine import require_memory
 from epw._names import choose
-from epw._warnings import quiet
 from epw.experiments import (
-    cluster,
     densities,
     modal,
     nodes,
@@ -86,16 +82,9 @@ def estimate(
     >>> seconds > 3600, memory > 1e10
     (True, True)
     """
-    cases = [c for study in select(names) for c in study.cases(_kappa(study, full, kappa), full, 0)]
-    seconds, memory = np.transpose([recipe.cost(c.parameters.get("size", 1000)) for c in cases])
+    every = [c for study in select(names) for c in study.cases(_kappa(study, full, kappa), full, 0)]
+    seconds, memory = np.transpose([recipe.cost(c.parameters.get("size", 1000)) for c in every])
     return float(seconds.sum()), float(memory.max())
-
-
-@functools.cache
-def _source_digest() -> str:
-    """A saved case is reused only by the code that computed it."""
-    files = sorted(Path(epw.__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 def _systems(case: Case, files: dict[int, Path]) -> recipe.Systems:
@@ -124,27 +113,13 @@ def _extremal_files(folder: PathLike | None) -> dict[int, Path]:
     return files
 
 
-def _key(case: Case, systems: recipe.Systems) -> str:
-    described = json.dumps(
-        [case.function.__name__, case.parameters, _source_digest()], sort_keys=True
-    )
-    rules = b"".join(rule.points.tobytes() + rule.weights.tobytes() for rule in systems.values())
-    return hashlib.sha256(described.encode() + rules).hexdigest()[:24]
-
-
-@quiet
-def compute(case: Case, systems: recipe.Systems) -> str:
-    """The case's rows as JSON, which is how they travel and how they are kept."""
+def _runnable(case: Case, systems: recipe.Systems) -> cases.Case:
     more = {"systems": systems} if "size" in case.parameters else {}
-    return json.dumps(list(case.function(**case.parameters, **more)))
-
-
-def _saved(path: Path) -> list[Row] | None:
-    with suppress(OSError, ValueError):  # absent or damaged: compute it again
-        found = json.loads(path.read_bytes())
-        if found and isinstance(found, list) and all(isinstance(row, dict) for row in found):
-            return found
-    return None
+    rules = [(rule.points, rule.weights) for rule in systems.values()]
+    return cases.Case(
+        functools.partial(case.function, **case.parameters, **more),
+        [case.function.__name__, case.parameters, rules],
+    )
 
 
 def _write(path: Path, text: str) -> None:
@@ -205,32 +180,24 @@ def run(
     require_memory(
         estimate([study.name for study in studies], full=full, kappa=kappa)[1], "the largest case"
     )
-    (out / "cases").mkdir(parents=True, exist_ok=True)
+    out.mkdir(parents=True, exist_ok=True)
     plot._require_path(out / f"{studies[0].name}.png")
     results = []
-    with cluster.mapper(workers, scheduler) as each:
+    with cases.runner(workers, scheduler) as run_cases:
         for study in studies:
             settings = {"kappa": _kappa(study, full, kappa), "full": bool(full), "seed": seed}
             jobs = [(case, _systems(case, files)) for case in study.cases(*settings.values())]  # type: ignore[arg-type]
-            paths = [out / "cases" / f"{_key(*job)}.json" for job in jobs]
-            parts = [_saved(path) for path in paths]
-            missing = [index for index, part in enumerate(parts) if part is None]
-            progress(study.name, 1 - len(missing) / len(jobs))
-            for index, text in each(compute, [jobs[index] for index in missing]):
-                _write(paths[missing[index]], text)
-                parts[missing[index]] = json.loads(text)
-                progress(study.name, 1 - parts.count(None) / len(jobs))
-            described = {"study": study.name, "version": epw.__version__, **settings}
-            cases = [
+            runnable = [_runnable(*job) for job in jobs]
+            parts = run_cases(runnable, out / "cases", functools.partial(progress, study.name))
+            listed = [
                 {"case": c.function.__name__, **c.parameters, "extremal_files": [*s]}
                 for c, s in jobs
             ]
-            results.append(
-                _finish(
-                    study,
-                    [row for part in parts for row in part or ()],
-                    described | {"cases": cases},
-                    out,
-                )
-            )
+            described = {
+                "study": study.name,
+                "version": epw.__version__,
+                **settings,
+                "cases": listed,
+            }
+            results.append(_finish(study, [row for part in parts for row in part], described, out))
     return results

@@ -8,8 +8,8 @@ import numpy as np
 
 from epw import plot
 from epw._checks import Array
+from epw.cases import Row
 
-Row = dict[str, Any]
 ELL = r"degree $\ell$"
 VIEWS = {
     "slice": {"xlabel": "x", "ylabel": "z", "aspect": "equal"},

@@ -2,16 +2,14 @@ import csv
 import dataclasses
 import json
 import os
-import socket
-import subprocess
-import sys
 
 import distributed
 import numpy as np
 import pytest
 
 import epw
-from epw.experiments import cluster, run, running, sources
+from epw.cases import cluster
+from epw.experiments import random_fields, run, running, sources
 
 SMALL = {"names": "random-maps", "kappa": 0.5}  # four cases
 
@@ -19,6 +17,14 @@ SMALL = {"names": "random-maps", "kappa": 0.5}  # four cases
 @pytest.fixture(scope="module")
 def plain(tmp_path_factory):
     return run(out=tmp_path_factory.mktemp("plain"), **SMALL)[0]
+
+
+@pytest.fixture
+def computed(plain, monkeypatch):
+    """The cases of the small study that are computed from now on."""
+    calls, recipe = [], random_fields.Recipe
+    monkeypatch.setattr(random_fields, "Recipe", lambda *a: calls.append(a) or recipe(*a))
+    return calls
 
 
 def assert_same_table(found, expected):
@@ -60,10 +66,7 @@ def test_evanescent_waves_win_the_small_study(plain):
     assert norms["extremal-sobol"] < norms["propagative"] / 10
 
 
-def test_an_interrupted_run_resumes_and_other_parameters_do_not(plain, tmp_path, monkeypatch):
-    computed, compute = [], running.compute
-    monkeypatch.setattr(running, "compute", lambda *job: computed.append(job) or compute(*job))
-
+def test_an_interrupted_run_resumes_and_other_parameters_do_not(plain, tmp_path, computed):
     def interrupt(name, done):
         if done >= 0.5:
             raise KeyboardInterrupt
@@ -78,34 +81,18 @@ def test_an_interrupted_run_resumes_and_other_parameters_do_not(plain, tmp_path,
     assert len(computed) == 5 + 4
 
 
-def test_the_users_extremal_points_are_used_and_the_rest_announced(plain, tmp_path):
+def test_the_users_extremal_points_are_used_and_the_rest_announced(tmp_path):
     for degree in (14, 21):  # the boundaries for 100 and 225 waves
         rule = epw.extremal_points(degree)
         np.savetxt(
             tmp_path / f"md{degree:03}.{len(rule):05}", np.column_stack([rule.points, rule.weights])
         )
-    assert "default rule stands in" in plain.notes[0]
+    assert "default rule stands in" in run(out=tmp_path, **SMALL)[0].notes[0]
     assert run(out=tmp_path, extremal=tmp_path, **SMALL)[0].notes == []
 
 
 def test_local_workers_give_the_plain_table(plain, tmp_path):
     assert_same_table(run(out=tmp_path, workers=2, **SMALL)[0], plain)
-
-
-def test_workers_get_their_share_of_threads_and_need_no_main_guard(tmp_path):
-    (tmp_path / "script.py").write_text(
-        "import os\n"
-        "from epw import _machine\n"
-        "from epw.experiments import cluster\n"
-        "_machine.threads()  # threadpoolctl sets a variable of its own\n"
-        "before = dict(os.environ)\n"
-        "with cluster.mapper(1, None) as each:\n"
-        "    [(_, threads)] = each(_machine.threads, [()])\n"
-        "print(threads == _machine.threads() == _machine.cores(), before == dict(os.environ))\n"
-    )
-    env = {name: value for name, value in os.environ.items() if "NUM_THREADS" not in name}
-    script = subprocess.run([sys.executable, tmp_path / "script.py"], env=env, capture_output=True)
-    assert (script.stdout.split(), script.stderr) == ([b"True", b"True"], b"")
 
 
 def test_a_worker_that_ends_midway_loses_nothing(plain, tmp_path, monkeypatch):
@@ -119,7 +106,7 @@ def test_a_worker_that_ends_midway_loses_nothing(plain, tmp_path, monkeypatch):
         ):
             marker.touch()
             os._exit(1)
-        return epw.experiments.random_fields.random_fit(**parameters)
+        return random_fields.random_fit(**parameters)
 
     (study,) = running.select(SMALL["names"])
     cases = [
@@ -130,14 +117,3 @@ def test_a_worker_that_ends_midway_loses_nothing(plain, tmp_path, monkeypatch):
     with cluster._local_cluster(distributed, 2) as own:
         assert_same_table(run(out=tmp_path, scheduler=own.scheduler_address, **SMALL)[0], plain)
     assert marker.exists()
-
-
-@pytest.mark.parametrize("listens", [False, True])
-def test_a_scheduler_that_does_not_answer_is_an_error(listens, tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "PATIENCE", 1)
-    with socket.socket() as own:
-        own.bind(("127.0.0.1", 0))
-        if listens:
-            own.listen()
-        with pytest.raises(ConnectionError, match="no Dask scheduler answered"):
-            run(out=tmp_path, scheduler=f"tcp://127.0.0.1:{own.getsockname()[1]}", **SMALL)
