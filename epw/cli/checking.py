@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 import epw
 from epw.cli import output
+from epw.plot import figures
 
 if TYPE_CHECKING:
     from epw.validation import Accuracy, WaveAudit
@@ -209,11 +210,11 @@ def audit(
             raise ValueError("name functions, or give --waves with its --size, but not both")
         if plot:
             plot.mkdir(parents=True, exist_ok=True)
-            epw.plot._require_path(picture := plot / ("waves.png" if waves else "accuracy.png"))
+            figures.require_path(picture := plot / ("waves.png" if waves else "accuracy.png"))
         if waves:
             audits = _audit_waves(6 if kappa is None else kappa, size, max_degree, seed, directions)
             if plot:
-                epw.plot._save(pictures.wave_sets(audits), picture)
+                figures.save(pictures.wave_sets(audits), picture)
             if not as_json:
                 return _print_waves(audits)
             keys = ("rank", "stable_degree", "verdict", "singular_values")
@@ -236,9 +237,9 @@ def audit(
                 progress=show,
             )
         if plot:
-            epw.plot._save(pictures.accuracy(rows, "degree"), picture)
+            figures.save(pictures.accuracy(rows, "degree"), picture)
             if any(row.samples[0].kappa for row in rows):
-                epw.plot._save(pictures.accuracy(rows, "kappa"), plot / "accuracy-kappa.png")
+                figures.save(pictures.accuracy(rows, "kappa"), plot / "accuracy-kappa.png")
     if as_json:
         output.print_json(
             [{k: v for k, v in vars(row).items() if not k.endswith("samples")} for row in rows]

@@ -17,6 +17,7 @@ from epw._warnings import in_words
 from epw.cli import output
 from epw.geometry.domain import Domain
 from epw.io.fields import require_field_path, value_columns, write_field
+from epw.plot.figures import panels, require_path, save
 
 _DOMAINS: dict[str, Callable[[], Domain]] = {
     "ball": epw.Ball,
@@ -42,7 +43,7 @@ def _domain(name: str | None) -> Domain | None:
 
 
 def _draw(solution: epw.Solution, source: epw.PointSource | None, title: str, path: Path) -> None:
-    figure, axes = epw.plot._figure(2, 2, width=5.2)
+    figure, axes = panels(2, 2, width=5.2)
     figure.suptitle(title, parse_math=False)
     epw.plot.field(solution, axes[0])
     epw.plot.field(solution, axes[1], view="boundary")
@@ -51,7 +52,7 @@ def _draw(solution: epw.Solution, source: epw.PointSource | None, title: str, pa
     else:
         epw.plot.field(solution, axes[2], view="y")
     epw.plot.convergence(solution, axes[3])
-    epw.plot._save(figure, path)
+    save(figure, path)
 
 
 def fit(
@@ -107,7 +108,7 @@ def fit(
         if out:
             require_writable(out)
         if plot:
-            epw.plot._require_path(plot)
+            require_path(plot)
         body = _domain(domain)
         field = None if source is None else epw.PointSource(_position(source), kappa)
         points, values = epw.read_samples(samples) if samples else np.empty((2, 0))

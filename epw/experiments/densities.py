@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import epw
-from epw import plot
 from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, picture, rows
+from epw.plot import figures
 
 
 def density_map(kappa: float, ell: int, m: int, zeta: float) -> list[Row]:
@@ -65,7 +65,7 @@ def _herglotz_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 
 def _draw_herglotz(table: Table) -> Any:
-    figure, axes = plot._figure(3, 3)
+    figure, axes = figures.panels(3, 3)
     for ax, ((ell, m, zeta), part) in zip(
         axes, table.where(kind="density").groups("ell", "m", "zeta"), strict=False
     ):

@@ -8,6 +8,7 @@ import numpy as np
 import epw
 from epw import plot
 from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, rows
+from epw.plot import figures
 
 
 def _normalised_moduli(kappa: float, node: tuple[float, ...], top: int) -> Any:
@@ -61,7 +62,7 @@ def _modal_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 def _draw_modal(table: Table) -> Any:
     triangles = table.where(kind="triangle").groups("theta1", "theta3", "zeta")
     columns = 3 if len(triangles) < 9 else 6
-    figure, axes = plot._figure(len(triangles) // columns + 1, columns, 4.2, 3.2)
+    figure, axes = figures.panels(len(triangles) // columns + 1, columns, 4.2, 3.2)
     for ax, ((theta1, theta3, zeta), part) in zip(axes, triangles, strict=False):
         plot.modal_coefficients(part.column("value"), ax)
         ax.set_title(

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 import epw
-from epw import plot
 from epw.experiments.recipe import COMPUTED_DEGREE
 from epw.experiments.study import Case, Finding, Row, Study, Table, case, curves, rows
+from epw.plot import figures
+from epw.plot.waves import node_coordinates, scatter_nodes
 from epw.sampling.strategies import STRATEGIES
 
 
@@ -33,7 +34,7 @@ def strategy_nodes(kappa: float, strategy: str, seed: int) -> list[Row]:
     waves = epw.evanescent_waves(
         kappa, count, degree, strategy=strategy, normalization="christoffel", seed=seed
     )
-    theta1, ratio, scale = plot._node_coordinates(waves)
+    theta1, ratio, scale = node_coordinates(waves)
     return rows(kind="node", strategy=strategy, theta1=theta1, ratio=ratio, log10_scale=scale)
 
 
@@ -52,7 +53,7 @@ def _sampling_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 def _draw_sampling(table: Table) -> Any:
     laws = table.where(kind="law").groups("kappa")
-    figure, axes = plot._figure(len(laws) // 2 + 2, 4, 4, 3.3)
+    figure, axes = figures.panels(len(laws) // 2 + 2, 4, 4, 3.3)
     panels = iter(axes)
     for kappa, part in laws:
         for name, label in (("density", "density"), ("cdf", "distribution function")):
@@ -70,7 +71,7 @@ def _draw_sampling(table: Table) -> Any:
                 title=rf"$\kappa$ = {kappa:g}",
             )
     for strategy, part in table.where(kind="node").groups("strategy"):
-        plot._nodes(
+        scatter_nodes(
             next(panels), *(part.column(name) for name in ("theta1", "ratio", "log10_scale"))
         ).set_title(strategy)
     for ax in panels:

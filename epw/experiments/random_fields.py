@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 import epw
-from epw import plot
 from epw.experiments.recipe import FAMILIES, Recipe, Systems, rounded_size
 from epw.experiments.study import (
     VIEWS,
@@ -20,6 +19,7 @@ from epw.experiments.study import (
     error_maps,
     rows,
 )
+from epw.plot import figures
 from epw.sampling.strategies import STRATEGIES
 
 
@@ -75,7 +75,7 @@ def _random_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 
 def _draw_random(table: Table) -> Any:
-    figure, axes = plot._figure(2, len(STRATEGIES), 3.3, 3)
+    figure, axes = figures.panels(2, len(STRATEGIES), 3.3, 3)
     for column, (strategy, part) in zip(
         axes.reshape(2, -1).T, table.where(kind="fit").groups("strategy"), strict=True
     ):
@@ -114,7 +114,7 @@ def _map_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 
 def _draw_maps(table: Table) -> Any:
-    figure, axes = plot._figure(2, 4, 4.2, 3.3)
+    figure, axes = figures.panels(2, 4, 4.2, 3.3)
     for row, kind in zip(axes.reshape(2, -1), VIEWS, strict=True):
         error_maps(row, table, kind, ("family", "size"), "{}, $P$ = {}")
     return figure

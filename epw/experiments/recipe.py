@@ -12,6 +12,7 @@ from epw._machine import require_memory
 from epw.experiments.study import Row, rows
 from epw.geometry.domain import Domain, Rule, shape_of
 from epw.geometry.extremal import square_degree
+from epw.plot.views import boundary_map
 from epw.solver.conditions import Condition
 from epw.solver.dense import Combination, DenseSystem
 from epw.solver.least_squares import svd_memory
@@ -114,16 +115,13 @@ class Recipe:
     ) -> list[Row]:
         """The absolute error on the slice y = 0, on the boundary, and its largest value."""
         fitted, found = Combination(self.waves, coefficients), []
-        turn, rise = np.meshgrid(np.linspace(-180, 180, 181), np.linspace(-90, 90, 91))
-        rays = epw.direction(
-            np.stack([np.radians(90 - rise), np.radians(turn), 0 * turn, 0 * turn], -1), 1
-        ).real
+        turn, rise, boundary = boundary_map(self.domain, 181, 91)
         x, z = np.meshgrid(*[np.linspace(-1, 1, 91)] * 2)
         plane = np.stack([x, 0 * x, z], axis=-1)
         inside = self.domain.contains(plane)
         for kind, points, across, up in (
             ("slice", plane[inside], x[inside], z[inside]),
-            ("boundary", rays * shape_of(self.domain).reach(rays)[..., None], turn, rise),
+            ("boundary", boundary, turn, rise[:, None]),
         ):
             errors = np.abs(fitted(points) - exact(points))
             found += rows(kind=kind, across=across, up=up, value=errors, **labels)

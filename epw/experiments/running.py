@@ -13,7 +13,7 @@ import numpy as np
 
 import epw
 from epw import _checks as check
-from epw import cases, plot
+from epw import cases
 from epw._files import PathLike, replacing
 from epw._machine import require_memory
 from epw._names import choose
@@ -28,6 +28,7 @@ from epw.experiments import (
     stability,
 )
 from epw.experiments.study import Case, Finding, Row, Study, Table
+from epw.plot import figures
 
 _MODULES = (spherical, modal, densities, nodes, stability, random_fields, sources)
 # In the order of the thesis, and then our own.
@@ -145,7 +146,7 @@ def _finish(study: Study, found: list[Row], parameters: Row, out: Path) -> Resul
         "notes": notes,
     }
     _write(files[2], json.dumps(described, indent=1, ensure_ascii=False))
-    plot._save(study.draw(table), files[1])
+    figures.save(study.draw(table), files[1])
     return Result(study.name, table, findings, notes, files)
 
 
@@ -181,7 +182,7 @@ def run(
         estimate([study.name for study in studies], full=full, kappa=kappa)[1], "the largest case"
     )
     out.mkdir(parents=True, exist_ok=True)
-    plot._require_path(out / f"{studies[0].name}.png")
+    figures.require_path(out / f"{studies[0].name}.png")
     results = []
     with cases.runner(workers, scheduler) as run_cases:
         for study in studies:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 import epw
-from epw import plot
 from epw.experiments.recipe import FAMILIES, Recipe, Systems
 from epw.experiments.study import (
     VIEWS,
@@ -20,6 +19,7 @@ from epw.experiments.study import (
     error_maps,
     rows,
 )
+from epw.plot import figures
 
 # A point of the boundary, and the outward normal there, along which the source lies.
 _SHAPES = {
@@ -92,7 +92,7 @@ def _source_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 
 def _draw_source(table: Table) -> Any:
-    (figure, axes), shown = plot._figure(3, 4, 4.2, 3.3), table.where(kind="largest")[0]["size"]
+    (figure, axes), shown = figures.panels(3, 4, 4.2, 3.3), table.where(kind="largest")[0]["size"]
     convergence(
         axes[:2],
         table.where(kind="fit", size=shown),
@@ -160,7 +160,7 @@ def _polyhedron_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 
 def _draw_polyhedra(table: Table) -> Any:
-    figure, axes = plot._figure(3, 4, 4.2, 3.3)
+    figure, axes = figures.panels(3, 4, 4.2, 3.3)
     for pair, (shape, part) in zip(
         axes[:4].reshape(2, 2), table.where(kind="fit", gap=2 / 3).groups("shape"), strict=True
     ):

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import epw
-from epw import plot
 from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, picture, rows
+from epw.plot import figures
 
 
 def wave_slices(kappa: float) -> list[Row]:
@@ -43,7 +43,7 @@ def _spherical_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 
 def _draw_spherical(table: Table) -> Any:
-    figure, axes = plot._figure(2, 3)
+    figure, axes = figures.panels(2, 3)
     for ax, ((ell, m), part) in zip(
         axes, table.where(kind="wave").groups("ell", "m"), strict=False
     ):

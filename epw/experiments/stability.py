@@ -10,6 +10,7 @@ from epw import plot
 from epw._machine import require_memory
 from epw.experiments.recipe import EPSILON, Recipe, Systems, rounded_size
 from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, rows
+from epw.plot import figures
 from epw.sampling.strategies import STRATEGIES
 from epw.solver.conditions import Condition
 from epw.solver.plan import Plan, symmetric_waves
@@ -58,7 +59,7 @@ def _mode_cases(
 
 def _draw_modes(table: Table) -> Any:
     strategies = table.where(kind="mode", m=0).groups("strategy")
-    figure, axes = plot._figure(len(strategies) + 1, 3, 4.2, 3)
+    figure, axes = figures.panels(len(strategies) + 1, 3, 4.2, 3)
     for (left, middle, right), (strategy, part) in zip(
         axes.reshape(-1, 3), strategies, strict=False
     ):
@@ -156,7 +157,7 @@ def normalised_fit(kappa: float, normalization: str, seed: int) -> list[Row]:
 
 
 def _draw_normalization(table: Table) -> Any:
-    figure, (ax,) = plot._figure(1, 1, 5.5, 4)
+    figure, (ax,) = figures.panels(1, 1, 5.5, 4)
     curves(
         ax,
         table,

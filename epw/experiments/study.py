@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from epw import plot
 from epw._checks import Array
 from epw.cases import Row
+from epw.plot.colours import log_colours
 
 ELL = r"degree $\ell$"
 VIEWS = {
@@ -100,7 +100,7 @@ def picture(ax: Any, table: Table, x: str, y: str, label: str, scale: str, **axe
     colours = {"signed": {"cmap": "RdBu_r", "vmin": -top, "vmax": top}, "plain": {"cmap": "magma"}}
     if scale == "log":
         values = np.maximum(values, 1e-17)
-    style = colours.get(scale) or plot._log_colours(values, 8)
+    style = colours.get(scale) or log_colours(values, 8)
     image = ax.pcolormesh(across, up, values, shading="nearest", rasterized=True, **style)
     ax.figure.colorbar(image, ax=ax, label=label)
     ax.set(**{"xlabel": x, "ylabel": y} | axes)

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from epw import plot
+from epw.plot import figures
+from epw.plot.curves import curve
 from epw.validation.accuracy import Accuracy
 from epw.validation.comparison import EPS, Sample
 from epw.validation.wave_sets import WaveAudit
@@ -29,7 +31,7 @@ def accuracy(rows: list[Accuracy], against: str) -> Any:
     if against == "degree":
         rows = [row for row in rows if any(sample.degree for sample in row.samples)] or rows
     columns = min(len(rows), 3 if len(rows) % 3 == 0 else 4)
-    figure, axes = plot._figure(-(-len(rows) // columns), columns, 3.6, 2.5)
+    figure, axes = figures.panels(-(-len(rows) // columns), columns, 3.6, 2.5)
     for ax, row in zip(axes, rows, strict=False):
         for who, samples in (*row.peer_samples.items(), ("epw", row.samples)):
             _dots(ax, samples, against, who)
@@ -46,15 +48,15 @@ def accuracy(rows: list[Accuracy], against: str) -> Any:
 
 def wave_sets(audits: dict[str, WaveAudit]) -> Any:
     """Residuals, coefficient norms and singular values, side by side."""
-    figure, axes = plot._figure(1, 3, 4, 3.3)
+    figure, axes = figures.panels(1, 3, 4, 3.3)
     for index, (name, found) in enumerate(audits.items()):
         rows, style = found.by_degree(), {"color": f"C{index}", "marker": "o", "markersize": 3}
         ell, residual, norm, bound = np.array([[*row.values()] for row in rows], float).T
-        plot._curve(axes[0], ell, residual, name, **style)
-        plot._curve(axes[1], ell, norm, name, **style)
+        curve(axes[0], ell, residual, name, **style)
+        curve(axes[1], ell, norm, name, **style)
         if found.bounds is not None:
             useful = residual < 0.5
-            plot._curve(
+            curve(
                 axes[1],
                 ell,
                 np.where(useful, bound, np.nan),

@@ -1,0 +1,10 @@
+"""Pictures. Each function draws on `ax`, or on a new figure, and returns the axes.
+
+They need the extra `plot`, and no display.
+"""
+
+from epw.plot.curves import convergence, singular_values
+from epw.plot.fields import error, field
+from epw.plot.waves import modal_coefficients, nodes
+
+__all__ = ["convergence", "error", "field", "modal_coefficients", "nodes", "singular_values"]

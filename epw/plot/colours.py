@@ -1,0 +1,18 @@
+"""Colour scales, as arguments for Matplotlib."""
+
+from typing import Any
+
+import numpy as np
+
+from epw._checks import Array
+from epw._extras import optional
+
+
+def log_colours(values: Array, decades: float = 16) -> dict[str, Any]:
+    """A logarithmic scale from the largest value down; what is smaller gets the lowest colour."""
+    top = max(float(np.nanmax(values)), 1e-300)
+    bottom = min(max(float(np.nanmin(values)), top * 10.0**-decades), top / 10)
+    return {
+        "norm": optional("matplotlib.colors", "plot").LogNorm(bottom, top, clip=True),
+        "cmap": "viridis",
+    }

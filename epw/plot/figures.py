@@ -1,0 +1,32 @@
+"""Making figures and saving them."""
+
+from pathlib import Path
+from typing import Any
+
+from epw import _checks as check
+from epw._extras import optional
+from epw._files import PathLike, replacing, require_writable
+
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+def axes_or_new(ax: Any) -> Any:
+    return ax or optional("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+
+
+def panels(rows: int, columns: int, width: float = 4.6, height: float = 3.7) -> tuple[Any, Any]:
+    """A figure that pyplot does not keep, and its axes in a flat array."""
+    make = optional("matplotlib.figure", "plot").Figure
+    figure = make(figsize=(width * columns, height * rows), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False).ravel()
+
+
+def require_path(path: PathLike) -> None:
+    optional("matplotlib", "plot")
+    check.option(Path(path).suffix.lower(), f"the suffix of {path}", _FORMATS)
+    require_writable(path)
+
+
+def save(figure: Any, path: PathLike) -> None:
+    with replacing(path) as file:
+        figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=130)
