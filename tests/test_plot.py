@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import epw
+from epw.plot.figures import whole_ticks
 
 SOURCE = epw.PointSource((2, 0, 0), 3)
 SOLUTION = epw.fit(SOURCE, 3, epw.cube(), tol=1e-6)
@@ -40,3 +41,16 @@ def test_a_slice_shows_the_field_where_its_axes_say():
 def test_a_slice_that_misses_the_domain_is_refused():
     with pytest.raises(ValueError, match="meets the domain"):
         epw.plot.field(SOLUTION, at=2)
+
+
+@pytest.mark.parametrize("top", [0, 1, 3, 20])
+def test_degrees_and_orders_have_whole_ticks(top):
+    ax = epw.plot.modal_coefficients(np.ones((top + 1) ** 2))
+    assert not np.any(np.concatenate([ax.get_xticks(), ax.get_yticks()]) % 1)
+
+
+def test_a_short_logarithmic_axis_of_degrees_has_whole_ticks():
+    ax = plt.subplots()[1]
+    ax.loglog([1, 2], [1, 2])
+    whole_ticks(ax.xaxis)
+    assert not np.any(np.concatenate([ax.get_xticks(), ax.get_xticks(minor=True)]) % 1)

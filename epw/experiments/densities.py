@@ -7,6 +7,7 @@ import numpy as np
 import epw
 from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, picture, rows
 from epw.plot import figures
+from epw.plot.colours import share_scale
 
 
 def density_map(kappa: float, ell: int, m: int, zeta: float) -> list[Row]:
@@ -81,6 +82,8 @@ def _draw_herglotz(table: Table) -> Any:
             xlabel=r"$\theta_3$",
             ylabel=r"$\theta_1$",
         )
+    for orders in axes[:6].reshape(2, 3).T:  # of one degree, as in the thesis
+        share_scale(orders)
     for ax, (s, part) in zip(axes[6:], table.where(kind="tau").groups("s"), strict=False):
         curves(
             ax,

@@ -9,6 +9,7 @@ import epw
 from epw import plot
 from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, rows
 from epw.plot import figures
+from epw.plot.colours import share_scale
 
 
 def _normalised_moduli(kappa: float, node: tuple[float, ...], top: int) -> Any:
@@ -68,6 +69,7 @@ def _draw_modal(table: Table) -> Any:
         ax.set_title(
             rf"$\theta_1$ = {theta1:.3g}$\pi$, $\theta_3$ = {theta3:g}$\pi$, $\zeta$ = {zeta:g}"
         )
+    share_scale(axes[: len(triangles)])
     curves(
         axes[len(triangles)],
         table.where(kind="norm"),

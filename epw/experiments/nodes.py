@@ -9,6 +9,7 @@ import epw
 from epw.experiments.recipe import COMPUTED_DEGREE
 from epw.experiments.study import Case, Finding, Row, Study, Table, case, curves, rows
 from epw.plot import figures
+from epw.plot.colours import share_scale
 from epw.plot.waves import node_coordinates, scatter_nodes
 from epw.sampling.strategies import STRATEGIES
 
@@ -74,6 +75,7 @@ def _draw_sampling(table: Table) -> Any:
         scatter_nodes(
             next(panels), *(part.column(name) for name in ("theta1", "ratio", "log10_scale"))
         ).set_title(strategy)
+    share_scale(axes)
     for ax in panels:
         ax.remove()
     return figure

@@ -115,8 +115,7 @@ def _map_cases(kappa: float, full: bool, seed: int) -> list[Case]:
 
 def _draw_maps(table: Table) -> Any:
     figure, axes = figures.panels(2, 4, 4.2, 3.3)
-    for row, kind in zip(axes.reshape(2, -1), VIEWS, strict=True):
-        error_maps(row, table, kind, ("family", "size"), "{}, $P$ = {}")
+    error_maps(axes, table, VIEWS, ("family", "size"), "{}, $P$ = {}")
     return figure
 
 

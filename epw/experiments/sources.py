@@ -111,8 +111,7 @@ def _draw_source(table: Table) -> Any:
         xlabel="$P$",
         title=r"distance $2\lambda/3$",
     )
-    for row, kind in zip(axes[4:].reshape(2, -1), VIEWS, strict=True):
-        error_maps(row, table, kind, ("family", "gap"), r"{}, distance {:.2f}$\lambda$")
+    error_maps(axes[4:], table, VIEWS, ("family", "gap"), r"{}, distance {:.2f}$\lambda$")
     return figure
 
 
@@ -176,7 +175,7 @@ def _draw_polyhedra(table: Table) -> Any:
     error_maps(
         axes[4:],
         table,
-        "boundary",
+        ["boundary"],
         ("shape", "points", "family"),
         "{}, {} points\n{} waves, distance $\\lambda/3$",
     )

@@ -8,6 +8,7 @@ import numpy as np
 import epw
 from epw.experiments.study import ELL, Case, Finding, Row, Study, Table, case, curves, picture, rows
 from epw.plot import figures
+from epw.plot.colours import share_scale
 
 
 def wave_slices(kappa: float) -> list[Row]:
@@ -57,6 +58,7 @@ def _draw_spherical(table: Table) -> Any:
             title=rf"$\ell$ = {ell}, $m$ = {m}, $z$ = 0",
             aspect="equal",
         )
+    share_scale(axes[:3])
     curves(
         axes[3],
         table.where(kind="beta"),

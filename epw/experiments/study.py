@@ -8,7 +8,8 @@ import numpy as np
 
 from epw._checks import Array
 from epw.cases import Row
-from epw.plot.colours import log_colours
+from epw.plot.colours import log_colours, share_scale
+from epw.plot.figures import whole_ticks
 
 ELL = r"degree $\ell$"
 VIEWS = {
@@ -87,6 +88,8 @@ def curves(
             label=text,
         )
     ax.set(**{"yscale": "log"} | axes)
+    if table.column(x).dtype.kind == "i":
+        whole_ticks(ax.xaxis)
     ax.grid(True, alpha=0.3)
     ax.legend(fontsize="x-small")
 
@@ -107,19 +110,14 @@ def picture(ax: Any, table: Table, x: str, y: str, label: str, scale: str, **axe
 
 
 def error_maps(
-    axes: Iterable[Any], table: Table, kind: str, by: tuple[str, ...], title: str
+    axes: Any, table: Table, kinds: Iterable[str], by: tuple[str, ...], title: str
 ) -> None:
-    for (key, part), ax in zip(table.where(kind=kind).groups(*by), axes, strict=False):
-        picture(
-            ax,
-            part,
-            "across",
-            "up",
-            "absolute error",
-            "log",
-            title=title.format(*key),
-            **VIEWS[kind],
-        )
+    """A panel for each kind of view and each group, all on one colour scale."""
+    maps = [(kind, *group) for kind in kinds for group in table.where(kind=kind).groups(*by)]
+    for ax, (kind, key, part) in zip(axes, maps, strict=True):
+        labels = {"title": title.format(*key), **VIEWS[kind]}
+        picture(ax, part, "across", "up", "absolute error", "log", **labels)
+    share_scale(axes)
 
 
 def convergence(

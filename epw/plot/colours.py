@@ -1,5 +1,6 @@
-"""Colour scales, as arguments for Matplotlib."""
+"""Colour scales."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -16,3 +17,11 @@ def log_colours(values: Array, decades: float = 16) -> dict[str, Any]:
         "norm": optional("matplotlib.colors", "plot").LogNorm(bottom, top, clip=True),
         "cmap": "viridis",
     }
+
+
+def share_scale(axes: Iterable[Any]) -> None:
+    """Widen the colour scale of each of these panels to the one that holds them all."""
+    images = [image for ax in axes for image in ax.collections if image.colorbar]
+    limits = [image.get_clim() for image in images]
+    for image in images:
+        image.set_clim(np.min(limits), np.max(limits))

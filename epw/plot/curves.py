@@ -1,4 +1,4 @@
-"""Curves on a logarithmic axis."""
+"""Curves on a logarithmic axis, against a degree or a count."""
 
 from typing import Any
 
@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
-from epw.plot.figures import axes_or_new
+from epw.plot.figures import axes_or_new, whole_ticks
 from epw.solver.solution import Solution
 
 
 def curve(ax: Any, x: ArrayLike, y: ArrayLike, label: str | None, **style: Any) -> Any:
     ax = axes_or_new(ax)
     ax.semilogy(x, np.where(np.equal(y, 0), np.nan, y), label=label, **style)
+    whole_ticks(ax.xaxis)
     ax.grid(True, alpha=0.3)
     for text in ax.legend(fontsize="small").get_texts() if label else ():
         text.set_parse_math(False)

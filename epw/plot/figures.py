@@ -21,6 +21,20 @@ def panels(rows: int, columns: int, width: float = 4.6, height: float = 3.7) -> 
     return figure, figure.subplots(rows, columns, squeeze=False).ravel()
 
 
+def whole_ticks(axis: Any) -> None:
+    """Ticks at whole numbers only, for an axis of degrees or counts that is already drawn."""
+    ticker = optional("matplotlib.ticker", "plot")
+    if axis.get_scale() == "log":
+        low, high = axis.get_data_interval()
+        if high >= 10 * low:  # its ticks are powers of ten
+            return
+        axis.set_major_formatter(ticker.ScalarFormatter())
+        axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_locator(
+        ticker.MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    )
+
+
 def require_path(path: PathLike) -> None:
     optional("matplotlib", "plot")
     check.option(Path(path).suffix.lower(), f"the suffix of {path}", _FORMATS)

@@ -9,7 +9,7 @@ from epw import _checks as check
 from epw._arrays import length
 from epw._checks import Array
 from epw.plot.colours import log_colours
-from epw.plot.figures import axes_or_new
+from epw.plot.figures import axes_or_new, whole_ticks
 from epw.special.harmonics import degree_of_modes, modes
 from epw.waves.plane import PlaneWaves
 
@@ -36,6 +36,8 @@ def modal_coefficients(coefficients: ArrayLike, ax: Any = None, *, label: str = 
     )
     ax.figure.colorbar(image, ax=ax).set_label(label, parse_math=False)
     ax.set(xlabel=r"degree $\ell$", ylabel="order $m$")
+    whole_ticks(ax.xaxis)
+    whole_ticks(ax.yaxis)
     return ax
 
 

@@ -40,6 +40,8 @@ def accuracy(rows: list[Accuracy], against: str) -> Any:
             ax.loglog(ell + 1, 1e-14 * (10 + ell), "k--", linewidth=0.8, label="bound")
         label = r"degree $\ell + 1$" if against == "degree" else r"$\kappa$"
         ax.set(title=row.name, xlabel=label, ylabel="relative error", ylim=(EPS / 10, 5))
+        if against == "degree":
+            figures.whole_ticks(ax.xaxis)
         ax.legend(fontsize="x-small", loc="upper left")
     for ax in axes[len(rows) :]:
         ax.remove()
