@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import epw
+from epw.plot import fits
 from epw.plot.figures import whole_ticks
 
 SOURCE = epw.PointSource((2, 0, 0), 3)
@@ -54,3 +55,19 @@ def test_a_short_logarithmic_axis_of_degrees_has_whole_ticks():
     ax.loglog([1, 2], [1, 2])
     whole_ticks(ax.xaxis)
     assert not np.any(np.concatenate([ax.get_xticks(), ax.get_xticks(minor=True)]) % 1)
+
+
+def test_a_fit_to_samples_shows_them_on_the_scale_of_the_field():
+    points = epw.Ball().boundary_rule(100).points
+    figure = fits.with_samples(epw.fit_samples(points, SOURCE(points), 3), points, SOURCE(points))
+    images = [image for ax in figure.axes for image in ax.collections if image.colorbar]
+    assert (len(images), len({image.get_clim() for image in images})) == (4, 1)
+    np.testing.assert_array_equal(images[-1].get_offsets(), points[:, :2])
+    np.testing.assert_array_equal(images[-1].get_array(), SOURCE(points).real)
+
+
+def test_a_fit_of_one_step_draws_no_convergence_and_a_flat_domain_a_low_figure():
+    slab = epw.Polyhedron(epw.cube().vertices * (1, 0.2, 1))
+    figure = fits.against_exact(epw.fit(SOURCE, 3, slab, size=100), SOURCE)
+    assert not any(ax.lines for ax in figure.axes)
+    assert figure.get_figheight() < fits.against_exact(SOLUTION, SOURCE).get_figheight()

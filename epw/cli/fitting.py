@@ -17,7 +17,8 @@ from epw._warnings import in_words
 from epw.cli import output
 from epw.geometry.domain import Domain
 from epw.io.fields import require_field_path, value_columns, write_field
-from epw.plot.figures import panels, require_path, save
+from epw.plot.figures import require_path, save
+from epw.plot.fits import against_exact, with_samples
 
 _DOMAINS: dict[str, Callable[[], Domain]] = {
     "ball": epw.Ball,
@@ -40,19 +41,6 @@ def _domain(name: str | None) -> Domain | None:
     if not Path(name).suffix:
         raise ValueError(f"--domain must be ball, cube, tetrahedron or a mesh file, got {name!r}")
     return epw.read_mesh(name)
-
-
-def _draw(solution: epw.Solution, source: epw.PointSource | None, title: str, path: Path) -> None:
-    figure, axes = panels(2, 2, width=5.2)
-    figure.suptitle(title, parse_math=False)
-    epw.plot.field(solution, axes[0])
-    epw.plot.field(solution, axes[1], view="boundary")
-    if source:
-        epw.plot.error(solution, source, axes[2])
-    else:
-        epw.plot.field(solution, axes[2], view="y")
-    epw.plot.convergence(solution, axes[3])
-    save(figure, path)
 
 
 def fit(
@@ -140,12 +128,12 @@ def fit(
         if out:
             solution.save(out)
         if plot:
-            _draw(
-                solution,
-                field,
-                f"{samples.name if samples else f'source at {source}'}, κ = {kappa:g}",
-                plot,
+            figure = (
+                against_exact(solution, field) if field else with_samples(solution, points, values)
             )
+            title = f"{samples.name if samples else f'source at {source}'}, κ = {kappa:g}"
+            figure.suptitle(title, parse_math=False)
+            save(figure, plot)
         figures = {
             "residual": solution.residual,
             "error": solution.error,
