@@ -71,12 +71,17 @@ def _maximise(degree: int, seed: int) -> tuple[float, Array]:
     return -found.fun, points / np.linalg.norm(points, axis=1, keepdims=True)
 
 
+def _starts(degree: int) -> int:
+    """Small systems have poor local maxima, and starts are cheap: about a second for them all."""
+    return max(1, min(20, 10_000 // max(degree, 1) ** 3))
+
+
 def _compute(degree: int) -> Array:
     """The best of several local maxima, with a point at the pole and one on the meridian."""
     if degree == 0:
         return np.array([[0.0, 0.0, 1.0]])
-    starts = range(max(1, min(40, 400 // degree**2)))  # small systems have poor local maxima
-    points = max((_maximise(degree, seed) for seed in starts), key=lambda found: found[0])[1]
+    maxima = (_maximise(degree, seed) for seed in range(_starts(degree)))
+    points = max(maxima, key=lambda found: found[0])[1]
     up, north = points[0], np.cross(points[0], points[1])
     north /= np.linalg.norm(north)
     points = points @ np.stack([np.cross(north, up), north, up], axis=1)
@@ -105,7 +110,8 @@ def extremal_points(degree: int) -> Rule:
     degree = check.integer(degree, "degree", 0, MAX_EXTREMAL_DEGREE)
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(os.environ.get("EPW_CACHE_DIR") or Path(user_cache, "epw"))
-    path = folder / f"extremal-{degree}.npy"
+    starts = _starts(degree)  # in the name, so that the best of fewer is not taken for this
+    path = folder / f"extremal-{degree}{f'-best-of-{starts}' if starts > 1 else ''}.npy"
     with suppress(OSError, ValueError, TypeError, EOFError):  # absent or damaged: compute again
         return _with_weights(np.load(path), degree)
     rule = _with_weights(_compute(degree), degree)
