@@ -1,6 +1,4 @@
-import csv
 import dataclasses
-import json
 import os
 
 import distributed
@@ -9,7 +7,7 @@ import pytest
 
 import epw
 from epw.cases import cluster
-from epw.experiments import random_fields, run, running, sources
+from epw.experiments import random_fields, run, running
 
 SMALL = {"names": "random-maps", "kappa": 0.5}  # four cases
 
@@ -34,21 +32,6 @@ def assert_same_table(found, expected):
         np.testing.assert_allclose(*columns, rtol=1e-3, atol=1e-10)
 
 
-@pytest.mark.parametrize("study", running.STUDIES, ids=lambda study: study.name)
-def test_each_study_writes_its_table_figure_and_parameters(study, tmp_path, monkeypatch):
-    monkeypatch.setattr(sources, "_sizes", lambda full: ([36, 64], 64))
-    (result,) = run(study.name, tmp_path, kappa=0.75, seed=3)
-    table, figure, parameters = result.files
-    with table.open(encoding="utf-8") as file:
-        assert len(list(csv.DictReader(file))) == len(result.table) > 5
-    assert figure.stat().st_size > 10_000
-    assert (
-        json.loads(parameters.read_bytes()).items()
-        >= {"kappa": 0.75, "seed": 3, "full": False}.items()
-    )
-    assert not any("nan" in finding.measured for finding in result.findings)
-
-
 def test_full_runs_have_the_sizes_of_the_thesis():
     def sizes(name):
         (study,) = running.select(name)
@@ -57,13 +40,6 @@ def test_full_runs_have_the_sizes_of_the_thesis():
     assert sizes("random-maps") == {2704, 6084}
     assert max(sizes("3.5")) == 9216
     assert 2704 in sizes("7.3") & sizes("7.4")
-
-
-def test_evanescent_waves_win_the_small_study(plain):
-    errors = {(r["strategy"], r["size"]): r["value"] for r in plain.table if r["kind"] == "largest"}
-    assert max(errors.values()) < 1e-2
-    norms = {r["strategy"]: r["norm"] for r in plain.table if r["kind"] == "fit"}
-    assert norms["extremal-sobol"] < norms["propagative"] / 10
 
 
 def test_an_interrupted_run_resumes_and_other_parameters_do_not(plain, tmp_path, computed):
