@@ -117,7 +117,9 @@ def _herglotz_findings(table: Table) -> list[Finding]:
         exact, approximate = (part.column(name).max() for name in ("value", "approximate"))
         measured = f"{exact:.1e}; {approximate:.1e} with the approximate α"
         found.append(
-            Finding(f"peak density, ℓ = {ell}, ζ = {zeta}", f"{printed} (κ = 6)", measured)
+            Finding(
+                f"peak density, ℓ = {ell}, ζ = {zeta}", f"scale up to {printed} (κ = 6)", measured
+            )
         )
     for s, part in table.where(kind="tau").groups("s"):
         before, last = part.groups("kappa")[0][1][-2:]
