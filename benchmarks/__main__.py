@@ -2,13 +2,14 @@
 
 import sys
 
-from benchmarks import arrays, convergence, evaluation, fits, peers
+from benchmarks import arrays, convergence, evaluation, faces, fits, peers
 from epw._names import choose
 
 GROUPS = {
     "fits": fits.against_the_recipe,
     "workloads": fits.workloads,
     "evaluation": evaluation.plane_waves,
+    "faces": faces.against_quadrature,
     "start": evaluation.start,
     "scaling": evaluation.scaling,
     "peers": peers.compare,

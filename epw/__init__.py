@@ -33,6 +33,7 @@ from epw.sampling.distribution import (
     zeta_cdf,
     zeta_density,
 )
+from epw.sampling.edges import edge_waves
 from epw.sampling.strategies import evanescent_waves
 from epw.solver.fitting import fit
 from epw.solver.samples import fit_samples
@@ -40,6 +41,7 @@ from epw.solver.solution import Solution
 from epw.special.harmonics import mode_index, modes
 from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient
 from epw.waves.expansion import SphericalExpansion, random_solution
+from epw.waves.faces import face_integrals
 from epw.waves.plane import PlaneWaves, propagative_waves
 from epw.waves.source import PointSource
 from epw.waves.spherical import (
@@ -67,8 +69,10 @@ __all__ = [
     "coefficient_bound",
     "cube",
     "direction",
+    "edge_waves",
     "evanescent_waves",
     "extremal_points",
+    "face_integrals",
     "fit",
     "fit_samples",
     "herglotz_density",

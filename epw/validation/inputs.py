@@ -246,3 +246,39 @@ def sums(scope: Scope, most: int, first: str, may_approximate: bool = False) -> 
     yield None
     while True:
         yield arguments(scope.degree(most // 3), scope.kappa())
+
+
+# Corners (x, y) of a square, a triangle and a concave polygon, all in the first quadrant.
+OUTLINES = (
+    ((0, 0), (1, 0), (1, 1), (0, 1)),
+    ((0, 0), (0.25, 0.75), (1, 0.125)),
+    ((0, 0), (1, 0), (1, 0.5), (0.375, 0.25), (0.5, 1), (0, 1)),
+)
+
+
+def polygon(outline: Any, slope: float) -> tuple[tuple[float, ...], ...]:
+    """In a plane through the origin. A power of two as the slope keeps it exactly flat."""
+    return tuple((x, y, slope * (x - y / 2)) for x, y in outline)
+
+
+def faces(scope: Scope) -> Inputs:
+    """The twin follows every oscillation, so κ stops at 50."""
+
+    def arguments(node: Any, other: Any, kappa: float, outline: Any, slope: float = 0) -> Arguments:
+        return {
+            "nodes": node,
+            "other": other,
+            "kappa": min(kappa, 50),
+            "polygon": polygon(outline, slope),
+        }
+
+    oblique, normal, steep = (1.0, 2.0, 3.0, 4.0), (0.0, 0.0, 0.0, 0.0), (0.0, 0.0, 0.7, 2e5)
+    for kappa, outline in itertools.product(scope.kappas, OUTLINES):
+        yield arguments(oblique, (1.0 + 1e-9, *oblique[1:]), kappa, outline, 0.5)
+        yield arguments(normal, normal, kappa, outline)
+        yield arguments(steep, oblique, kappa, outline)
+    yield None
+    while True:
+        node = scope.node(10)
+        other = scope.pick(node, short(node, 2), scope.node(10), scope.node(10))
+        yield arguments(node, other, scope.kappa(), scope.pick(*OUTLINES), scope.pick(0, 0.5, -1))

@@ -78,6 +78,24 @@ def _gradient_envelope(ell: int, m: int, points: Any, kappa: float) -> Any:
     return kappa * _wave_envelope(ell, m, points, kappa) if ell + 1 < kappa * mp.norm(points) else 0
 
 
+def _face_integral(nodes: Any, other: Any, kappa: float, polygon: Any, digits: int) -> Any:
+    test, trial = (
+        [
+            mp.fmul(kappa, entry, dps=2 * digits)
+            for entry in reference.direction(node, kappa, digits=2 * digits)
+        ]
+        for node in (nodes, other)
+    )
+    return reference.face_integrals([test], [trial], polygon, digits=digits)[0, 0]
+
+
+def _face_envelope(nodes: Any, other: Any, kappa: float, polygon: Any) -> Any:
+    """The product of the two waves' norms."""
+    return mp.sqrt(
+        mp.fprod(abs(_face_integral(y, y, kappa, polygon, **_ROUGH)) for y in (nodes, other))
+    )
+
+
 def _wigner_d(ell: int, angles: Any, row: int, column: int, digits: int) -> Any:
     return reference.wigner_d_entry(ell, row - ell, column - ell, angles[0], digits=digits)
 
@@ -199,6 +217,17 @@ _ALL = [
         has_log=False,
         conditioned=("kappa",),
         template="epw.PointSource({position}, {kappa})({points})",
+    ),
+    Subject(
+        "face_integrals",
+        _face_integral,
+        inputs.faces,
+        _face_envelope,
+        has_log=False,
+        template=(
+            "epw.face_integrals(*(epw.PlaneWaves(epw.direction(y, {kappa}), {kappa}, 1) "
+            "for y in ({nodes}, {other})), {polygon})"
+        ),
     ),
     Subject(
         "modal_coefficient",

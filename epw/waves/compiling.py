@@ -8,6 +8,7 @@ import numba
 
 Loop = Callable[..., None]
 OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+inlined = numba.njit(forceinline=True, **OPTIONS)
 
 
 class _Cached:

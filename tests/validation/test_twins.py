@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import epw
 from epw import special
 from epw.validation.comparison import Comparison
+from epw.validation.inputs import OUTLINES, polygon
 from epw.validation.subjects import SUBJECTS
 
 EPS = np.finfo(float).eps
@@ -24,6 +25,7 @@ kappas = st.sampled_from([1e-3, 1000.0]) | st.floats(-3, 3).map(lambda power: 10
 polars, turns = between(0.0, math.pi, 1e-9, math.pi / 2), between(0.0, 2 * math.pi)
 angles, zetas = st.tuples(polars, turns, turns), between(0.0, 200.0, 1e-9)
 nodes = st.tuples(polars, turns, turns, zetas)
+mild_nodes = st.tuples(polars, turns, turns, between(0.0, 50.0, 1e-9))
 weights = between(-0.9, 3.0, 0.5, 1.0)
 complex_directions = nodes.map(lambda y: tuple(epw.direction(y, 10).tolist()))
 real_directions = angles.map(lambda a: tuple(epw.direction((*a, 0), 1).real.tolist()))
@@ -81,6 +83,12 @@ INPUTS = {
     "direction": arguments(nodes=nodes, kappa=kappas),
     "plane_wave": arguments(nodes=nodes, points=points, kappa=kappas),
     "point_source": arguments(position=st.just((1.5, -1, 0.25)), points=points, kappa=kappas),
+    "face_integrals": arguments(
+        nodes=mild_nodes,
+        other=mild_nodes,
+        kappa=between(1e-3, 30.0),
+        polygon=st.builds(polygon, st.sampled_from(OUTLINES), st.sampled_from([0, 0.5, -1])),
+    ),
     "modal_coefficient": arguments(modes(30), nodes=nodes, kappa=kappas),
     "herglotz_density": arguments(modes(30), nodes=nodes, kappa=kappas, weight_exponent=weights),
     "reproducing_kernel": arguments(
