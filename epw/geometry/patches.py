@@ -1,5 +1,6 @@
 """Points on flat patches. A patch is four corners in order; a triangle repeats its apex."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -109,3 +110,19 @@ def thinned(cloud: Cloud, density: Array, size: int) -> Cloud:
     weights = cloud.weights[picked] / chance[picked]
     weights *= cloud.weights.sum() / weights.sum()
     return Cloud(cloud.points[picked], weights, cloud.patch[picked])
+
+
+@functools.cache
+def _unit_triangle(count: int) -> tuple[Array, Array]:
+    from scipy.special import roots_jacobi
+
+    (t, t_weights), (s, s_weights) = roots_jacobi(count, 0, 1), gauss(count)
+    shares = np.outer(1 + t, 1 + s).ravel() / 4, np.outer(1 + t, 1 - s).ravel() / 4
+    return np.column_stack(shares), np.outer(t_weights, s_weights).ravel() / 8
+
+
+def triangle_rule(triangles: Array, count: int) -> tuple[Array, Array]:
+    """count² points and weights on each of the triangles (n, 3, 3), exact to degree 2·count − 1."""
+    (shares, weights), sides = _unit_triangle(count), triangles[:, 1:] - triangles[:, :1]
+    elements = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1)
+    return (triangles[:, :1] + shares @ sides).reshape(-1, 3), np.outer(elements, weights).ravel()

@@ -45,6 +45,17 @@ class Polygons:
         heights = np.abs((self._spokes()[0] * self.vector_areas()[self.owners]).sum(axis=1))
         return np.maximum.reduceat(heights, self._firsts) / np.maximum(self.areas(), 1e-300)
 
+    def winding_oddly(self) -> Array:
+        """The faces of four corners or more that do not simply go once round their middle."""
+        first, second = self._spokes()
+        normals = self.vector_areas()[self.owners]
+        sines = (np.cross(first, second) * normals).sum(axis=1)
+        sizes = self.areas()[self.owners]
+        angles = np.arctan2(sines, (first * second).sum(axis=1) * sizes)
+        is_star = np.minimum.reduceat(sines, self._firsts) > 0
+        goes_once = np.add.reduceat(angles, self._firsts) < 3 * np.pi
+        return np.flatnonzero(~(is_star & goes_once) & (self._sizes > 3))
+
     def edges(self) -> tuple[Array, Array]:
         """For each side, the number of its edge, and how many sides share that edge."""
         low, high = np.sort([self.starts, self.ends], axis=0)

@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epw import _checks as check
-from epw.geometry.domain import Domain, Shape
+from epw._checks import Array
+from epw._machine import spans
+from epw.geometry.domain import Domain, Shape, shape_of
 from epw.geometry.hull import Hull
 
 _FLAT = 1e-7  # thickness over width below which vertices count as lying in a plane
+MAX_DENT = 0.005  # of the bounding box's diagonal: what meshes of smooth convex bodies may have
 
 
 class Polyhedron(Domain):
@@ -46,6 +49,17 @@ class Polyhedron(Domain):
             f"<Polyhedron of {len(self.vertices)} vertices, "
             f"center ({center}), radius {self.radius:.6g}>"
         )
+
+
+def dent(hull: Polyhedron, points: Array, allowed: float) -> float:
+    """The depth of the points under the hull, if it is more than allowed; otherwise 0."""
+    shape, offsets = shape_of(hull), points - hull.center
+    bounds = -shape.excess(offsets)  # by one face only, so it can be too large
+    suspects = offsets[np.argsort(-bounds)[: np.count_nonzero(bounds > allowed)]]
+    for span in spans(len(suspects), 2**22 / len(hull.triangles)):
+        if (deepest := shape.depth(suspects[span]).max()) > allowed:
+            return deepest
+    return 0.0
 
 
 def cube() -> Polyhedron:

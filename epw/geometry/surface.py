@@ -22,7 +22,7 @@ class Surface(NamedTuple):
     walls: list[str]  # the name of each face's wall
 
 
-def _components(first: Array, second: Array, count: int) -> Array:
+def components(first: Array, second: Array, count: int) -> Array:
     """For each of `count` nodes, the lowest node that these links join it to."""
     from scipy.sparse import coo_array, csgraph
 
@@ -38,7 +38,7 @@ def merged(vertices: Array, radius: float | None = None) -> Array:
     distinct, first, which = np.unique(vertices, axis=0, return_index=True, return_inverse=True)
     radius = radius or _SAME_VERTEX * float(length(np.ptp(vertices, axis=0)))
     near, other = KDTree(distinct).query_pairs(radius, output_type="ndarray").T
-    return first[_components(near, other, len(distinct))][which.ravel()]
+    return first[components(near, other, len(distinct))][which.ravel()]
 
 
 def _renumbered(surface: Surface, numbers: Array) -> Surface:
@@ -117,7 +117,7 @@ def _has_closed_part(surface: Surface) -> bool:
     polygons = Polygons(surface.vertices, surface.faces)
     (edge, counts), owners, count = polygons.edges(), polygons.owners, len(surface.faces)
     joined = counts == 2
-    sheets = _components(owners[joined], count + edge[joined], count + len(edge))[:count]
+    sheets = components(owners[joined], count + edge[joined], count + len(edge))[:count]
     kept = np.flatnonzero(~np.isin(sheets, sheets[owners[counts == 1]]))
     rest = [surface.faces[index] for index in kept]
     return bool(rest) and Polygons(surface.vertices, rest).edges()[1].min() > 1
@@ -141,6 +141,14 @@ def _require_closed(surface: Surface) -> None:
     )
 
 
+def touching(corners: Array) -> float:
+    """The distance within which these corners count as meeting, or as lying in a plane."""
+    slack = _TOUCHING * float(length(np.ptp(corners, axis=0)))
+    if np.abs(corners).max() < 1e38 and (corners.astype(np.float32) == corners).all():
+        return min(max(slack, 2e-7 * np.abs(corners).max()), 100 * slack)  # far from the origin
+    return slack
+
+
 def closed_surface(vertices: Array, faces: Sequence[Face], walls: Sequence[str]) -> Surface:
     """Mend what is only a matter of saving, and refuse a surface that encloses no volume.
 
@@ -153,9 +161,7 @@ def closed_surface(vertices: Array, faces: Sequence[Face], walls: Sequence[str])
         raise ValueError(f"a face refers to a vertex that is not among its {len(vertices)}")
     if not np.isfinite(corners := vertices[used]).all():
         raise ValueError("its vertices must be finite, but one is NaN or infinite")
-    slack = _TOUCHING * float(length(np.ptp(corners, axis=0)))
-    if np.abs(corners).max() < 1e38 and (corners.astype(np.float32) == corners).all():
-        slack = min(max(slack, 2e-7 * np.abs(corners).max()), 100 * slack)  # far from the origin
+    slack = touching(corners)
     numbers = np.arange(len(vertices))
     numbers[used] = used[merged(corners)]
     surface = _renumbered(Surface(vertices, [*faces], [*walls]), numbers)

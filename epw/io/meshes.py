@@ -6,19 +6,17 @@ import numpy as np
 
 from epw import _checks as check
 from epw._arrays import length
-from epw._checks import Array
 from epw._files import PathLike
-from epw._machine import spans
 from epw._warnings import quiet
-from epw.geometry.domain import shape_of
+from epw.geometry.cavity import Cavity
 from epw.geometry.polygons import Polygons
-from epw.geometry.polyhedron import Polyhedron
+from epw.geometry.polyhedron import MAX_DENT, Polyhedron, dent
 from epw.geometry.surface import Surface, closed_surface
 from epw.io.mesh_formats import gmsh, obj, ply, stl
 from epw.io.reading import as_text, read_bytes
 
 _READERS = {".stl": stl.read, ".obj": obj.read, ".ply": ply.read, ".msh": gmsh.read}
-MAX_DENT = 0.005  # of the bounding box's diagonal
+_FOR_ROOMS = "For a room of any shape, use epw.read_cavity and epw.solve"
 _COARSE_DENT = 0.05  # a coarse mesh of a convex body can be dented this much
 _MAX_AREA_CHANGE = 0.05  # a notch in a thin plate is shallow, but changes the area
 
@@ -44,34 +42,24 @@ def read_surface(path: PathLike) -> Surface:
         raise ValueError(f"{path}: {error}{advice}") from None
 
 
-def _dent(hull: Polyhedron, points: Array, allowed: float) -> float:
-    """The depth of the points under the hull, if it is more than allowed; otherwise 0."""
-    shape, offsets = shape_of(hull), points - hull.center
-    bounds = -shape.excess(offsets)  # by one face only, so it can be too large
-    suspects = offsets[np.argsort(-bounds)[: np.count_nonzero(bounds > allowed)]]
-    for span in spans(len(suspects), 2**22 / len(hull.triangles)):
-        if (deepest := shape.depth(suspects[span]).max()) > allowed:
-            return deepest
-    return 0.0
-
-
 def _convex_body(surface: Surface) -> Polyhedron:
     polygons = Polygons(surface.vertices, surface.faces)
     starts, ends = surface.vertices[polygons.starts], surface.vertices[polygons.ends]
     hull = Polyhedron(surface.vertices[np.unique(polygons.starts)])
     diagonal = float(length(np.ptp(hull.vertices, axis=0)))
     probes = np.unique(np.vstack([starts, (starts + ends) / 2, polygons.middles()]), axis=0)
-    if dent := _dent(hull, probes, MAX_DENT * diagonal) / diagonal:
+    if depth := dent(hull, probes, MAX_DENT * diagonal) / diagonal:
         raise ValueError(
-            f"the body is not convex: it is dented by {dent:.1%} of its diagonal, and "
-            f"{MAX_DENT:.1%} is allowed"
+            f"the body is not convex: it is dented by {depth:.1%} of its diagonal, and "
+            f"{MAX_DENT:.1%} is allowed. {_FOR_ROOMS}"
             + ". If it stands for a smooth convex body, use a finer mesh"
-            * bool(dent < _COARSE_DENT)
+            * bool(depth < _COARSE_DENT)
         )
     ratio = polygons.areas().sum() / Polygons(hull.vertices, hull.triangles.tolist()).areas().sum()
     if abs(ratio - 1) > _MAX_AREA_CHANGE:
         raise ValueError(
-            f"the body is not convex: its area differs from its hull's by {abs(ratio - 1):.0%}"
+            f"the body is not convex: its area differs from its hull's by {abs(ratio - 1):.0%}. "
+            + _FOR_ROOMS
         )
     return hull
 
@@ -91,5 +79,24 @@ def read_mesh(path: PathLike) -> Polyhedron:
     surface = read_surface(path)
     try:
         return _convex_body(surface)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def read_cavity(path: PathLike, *, scale: float = 1) -> Cavity:
+    """The cavity in a mesh file, of any kind that `read_mesh` reads, with lengths times `scale`.
+
+    Walls are named by Gmsh's physical groups, OBJ's materials (or else its groups and objects), or
+    STL's solids. A face that is not flat is cut into triangles.
+
+    >>> corners = "v 0 0 0\\nv 3000 0 0\\nv 0 2000 0\\nv 0 0 1000\\n"
+    >>> faces = "usemtl wood\\nf 1 2 3\\nusemtl brick\\nf 1 2 4\\nf 1 3 4\\nf 2 3 4"
+    >>> _ = (folder / "attic.obj").write_text(corners + faces)
+    >>> read_cavity(folder / "attic.obj", scale=0.001)
+    <Cavity of 3 × 2 × 1, volume 1, walls wood, brick>
+    """
+    scale, (vertices, faces, walls) = check.positive(scale, "scale"), read_surface(path)
+    try:
+        return Cavity(scale * np.nan_to_num(vertices, posinf=0, neginf=0), faces, walls)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

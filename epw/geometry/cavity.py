@@ -1,0 +1,173 @@
+"""Cavities: closed polyhedral surfaces with named walls."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._warnings import quiet
+from epw.geometry.flat import checked_polygon, crosses_itself, flattened
+from epw.geometry.layout import Layout
+from epw.geometry.polygons import Face, Polygons
+from epw.geometry.polyhedron import Polyhedron
+from epw.geometry.surface import UNNAMED, closed_surface, touching
+
+
+def _checked_faces(faces: Iterable[Sequence[int]], count: int) -> list[Face]:
+    if isinstance(faces, np.ndarray) and faces.ndim == 2 and faces.shape[1] > 2:
+        return [*map(tuple, check.integers(faces, "faces", 0, count - 1).tolist())]
+    try:
+        listed = [[*face] for face in faces]
+    except TypeError:
+        raise TypeError(f"faces must be lists of indices, got {check.shown(faces)}") from None
+    for index, face in enumerate(listed):
+        if len(face) < 3:
+            raise ValueError(f"face {index} must have 3 corners or more, got {len(face)}")
+    corners = check.integers([corner for face in listed for corner in face], "faces", 0, count - 1)
+    numbers = iter(corners.tolist())
+    return [tuple(next(numbers) for _ in face) for face in listed]
+
+
+def _checked_walls(walls: Sequence[str] | None, count: int) -> list[str]:
+    if walls is None:
+        return [UNNAMED] * count
+    names = [*walls] if isinstance(walls, Iterable) and not isinstance(walls, str) else None
+    if names is None or not all(isinstance(name, str) for name in names):
+        raise TypeError(f"walls must be a name for each face, got {check.shown(walls)}")
+    if len(names) != count:
+        raise ValueError(f"walls must be a name for each of the {count} faces, got {len(names)}")
+    return [*map(str, names)]
+
+
+def _require_plane_polygons(vertices: Array, faces: list[Face]) -> None:
+    polygons = Polygons(vertices, faces)
+    warps, areas = polygons.warps(), polygons.areas()
+    slack = touching(vertices[np.unique(polygons.starts)])
+    for index in np.flatnonzero(warps > slack)[:1]:
+        raise ValueError(
+            f"face {index} is not flat: a corner lies {warps[index]:.2g} off its plane. "
+            "Cut it into triangles"
+        )
+    for index in polygons.winding_oddly():
+        corners = vertices[[*faces[index]]]
+        if np.linalg.svd(corners - corners[0], compute_uv=False)[1] <= slack:
+            continue  # a mere line, which is dropped
+        if areas[index] <= slack**2 or crosses_itself(flattened(corners), slack):
+            raise ValueError(f"face {index} crosses itself; give its corners in order round it")
+
+
+class Cavity:
+    """The air inside a closed surface of plane polygons, for `solve`.
+
+    `faces` are lists of indices into `vertices` (n, 3), either way round, convex or not. `walls`
+    has a name for each face; without it, all are "default". T-junctions and corners in single
+    precision do no harm. A closed surface inside the largest one is solid, such as a pillar or a
+    cupboard, and may touch walls or overlap others.
+
+    walls
+        The names of the walls.
+    volume
+        That of the air.
+    cells
+        The convex polyhedra that the air is cut into. A cavity with more than 100 re-entrant edges
+        is not cut, and cannot be solved.
+
+    >>> room = Cavity.prism([(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)], height=3)
+    >>> round(room.volume, 9), len(room.cells), room.contains([(1, 4, 1), (5, 4, 1)])
+    (71.25, 3, array([ True, False]))
+    """
+
+    @quiet
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        faces: Iterable[Sequence[int]],
+        walls: Sequence[str] | None = None,
+    ) -> None:
+        corners = check.points(vertices, "vertices")
+        if corners.ndim != 2 or len(corners) < 4:
+            raise ValueError(f"vertices must have shape (n, 3) with n ≥ 4, got {corners.shape}")
+        polygons = _checked_faces(faces, len(corners))
+        if not polygons:
+            raise ValueError("faces must not be empty")
+        names = _checked_walls(walls, len(polygons))
+        _require_plane_polygons(corners, polygons)
+        self._layout = Layout(closed_surface(corners.copy(), polygons, names))
+        if not self._layout.is_one_shell and self._layout.can_be_cut:
+            self._layout.partition()  # shells that share a wall show only now
+
+    @classmethod
+    def box(cls, size: ArrayLike) -> "Cavity":
+        """From the origin to `size`, with the walls x0, x1, y0, y1, floor and ceiling.
+
+        >>> Cavity.box((6, 4, 3))
+        <Cavity of 6 × 4 × 3, volume 72, walls x0, x1, y0, y1, floor, ceiling>
+        """
+        extents = check.positives(check.point(size, "size"), "size")
+        faces = [(0, 1, 3, 2), (4, 5, 7, 6), (0, 1, 5, 4), (2, 3, 7, 6), (0, 2, 6, 4), (1, 3, 7, 5)]
+        walls = ["x0", "x1", "y0", "y1", "floor", "ceiling"]
+        return cls(np.array([*np.ndindex(2, 2, 2)]) * extents, faces, walls)
+
+    @classmethod
+    def prism(cls, outline: ArrayLike, height: float) -> "Cavity":
+        """A floor plan (n, 2) at z = 0, raised to `height`.
+
+        The walls are floor, ceiling, and side0, side1, …, where side k starts at corner k.
+
+        >>> Cavity.prism([(0, 0), (4, 0), (0, 3)], 2).walls
+        ('floor', 'ceiling', 'side0', 'side1', 'side2')
+        """
+        plan, height = check.reals(outline, "outline"), check.positive(height, "height")
+        if plan.ndim != 2 or plan.shape[1] != 2:
+            raise ValueError(f"outline must have shape (n, 2), got {plan.shape}")
+        plan = plan[:-1] if len(plan) > 1 and (plan[0] == plan[-1]).all() else plan
+        count, floor = len(plan), np.column_stack([plan, np.zeros(len(plan))])
+        checked_polygon(floor, "outline")
+        sides = [(k, (k + 1) % count, (k + 1) % count + count, k + count) for k in range(count)]
+        return cls(
+            np.vstack([floor, floor + np.array([0, 0, height])]),
+            [range(count), range(count, 2 * count), *sides],
+            ["floor", "ceiling", *(f"side{k}" for k in range(count))],
+        )
+
+    @property
+    def walls(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self._layout.surface.walls))
+
+    @property
+    @quiet
+    def volume(self) -> float:
+        return self._layout.volume
+
+    @property
+    @quiet
+    def cells(self) -> tuple[Polyhedron, ...]:
+        return self._layout.hulls
+
+    @quiet
+    def contains(self, points: ArrayLike) -> Any:
+        """Whether each point is in the air, on a wall, or beyond one by 1e-5 of the diagonal."""
+        points = check.points(points)
+        return self._layout.contains(points.reshape(-1, 3)).reshape(points.shape[:-1])[()]
+
+    def __repr__(self) -> str:
+        extents = " × ".join(f"{extent:.4g}" for extent in self._layout.high - self._layout.low)
+        names = [*self.walls[:8], *["…"] * (len(self.walls) > 8)]
+        return f"<Cavity of {extents}, volume {self.volume:.6g}, walls {', '.join(names)}>"
+
+
+def layout_of(cavity: Cavity) -> Layout:
+    return vars(cavity)["_layout"]
+
+
+def checked_cavity(cavity: Cavity | Polyhedron) -> Cavity:
+    if isinstance(cavity, Polyhedron):
+        return Cavity(cavity.vertices, cavity.triangles)
+    if not isinstance(cavity, Cavity):
+        raise TypeError(
+            f"cavity must be an epw.Cavity or epw.Polyhedron, got {check.shown(cavity)}"
+        )
+    return cavity
