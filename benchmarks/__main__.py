@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import arrays, convergence, evaluation, faces, fits, peers
+from benchmarks import arrays, convergence, evaluation, faces, fits, peers, tolerances
 from epw._names import choose
 
 GROUPS = {
@@ -14,6 +14,8 @@ GROUPS = {
     "scaling": evaluation.scaling,
     "peers": peers.compare,
     "sweep": convergence.sweep,
+    "tolerances": tolerances.asked_and_achieved,
+    "levels": tolerances.levels,
     "arrays": arrays.interior_errors,
     "tuning": convergence.tuning,
 }

@@ -12,6 +12,7 @@ from types import ModuleType
 from epw import special
 from epw._warnings import AccuracyWarning
 from epw.geometry.ball import Ball
+from epw.geometry.cavity import Cavity
 from epw.geometry.domain import Rule
 from epw.geometry.extremal import extremal_points
 from epw.geometry.polyhedron import Polyhedron, cube, tetrahedron
@@ -23,7 +24,7 @@ from epw.herglotz.densities import (
 )
 from epw.herglotz.normalization import alpha, log_alpha, log_tau, tau, tau_bounds
 from epw.herglotz.transform import HerglotzTransform, coefficient_bound, herglotz_function
-from epw.io.meshes import read_mesh
+from epw.io.meshes import read_cavity, read_mesh
 from epw.io.solution_file import load
 from epw.io.tables import read_extremal_points, read_points, read_samples
 from epw.sampling.distribution import (
@@ -39,6 +40,8 @@ from epw.solver.fitting import fit
 from epw.solver.samples import fit_samples
 from epw.solver.solution import Solution
 from epw.special.harmonics import mode_index, modes
+from epw.trefftz.conditions import Dirichlet, Neumann, Robin
+from epw.trefftz.solving import solve
 from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient
 from epw.waves.expansion import SphericalExpansion, random_solution
 from epw.waves.faces import face_integrals
@@ -56,10 +59,14 @@ __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "Ball",
+    "Cavity",
+    "Dirichlet",
     "HerglotzTransform",
+    "Neumann",
     "PlaneWaves",
     "PointSource",
     "Polyhedron",
+    "Robin",
     "Rule",
     "Solution",
     "SphericalExpansion",
@@ -92,11 +99,13 @@ __all__ = [
     "modes",
     "propagative_waves",
     "random_solution",
+    "read_cavity",
     "read_extremal_points",
     "read_mesh",
     "read_points",
     "read_samples",
     "reproducing_kernel",
+    "solve",
     "special",
     "spherical_wave",
     "spherical_wave_gradient",

@@ -89,6 +89,10 @@ def real(value: Any, name: str) -> float:
     return _single(reals(value, name), name)
 
 
+def number(value: Any, name: str) -> complex:
+    return _single(complexes(value, name), name)
+
+
 def positives(value: ArrayLike, name: str) -> Array:
     allowed = "a positive finite real number"
     array = _numeric(value, name, "iuf", allowed).astype(float)

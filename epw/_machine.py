@@ -9,11 +9,14 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, TypeVar
 
+from epw import _checks as check
 from epw._quotas import cores, memory
 from epw._warnings import quiet
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+DEFAULT_BUDGET = 4e9
 
 _blas_lock = threading.Lock()
 _blas_wishes: list[int] = []
@@ -27,6 +30,13 @@ def require_memory(needed: float, what: str) -> None:
             f"{what} would need about {needed / 1e9:,.1f} GB of memory, "
             f"and this machine has {memory() / 1e9:,.1f} GB for it"
         )
+
+
+def memory_budget(max_memory: float | None) -> float:
+    """The bytes that growth towards a tolerance may use."""
+    if max_memory is None:
+        return min(DEFAULT_BUDGET, memory() / 2)
+    return min(check.positive(max_memory, "max_memory"), 0.9 * memory())
 
 
 @functools.cache

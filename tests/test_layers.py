@@ -18,6 +18,7 @@ LAYERS = [
     "herglotz",
     "sampling",
     "solver",
+    "trefftz",
     "io plot",
     "validation",
     "experiments",

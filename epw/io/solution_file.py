@@ -6,6 +6,7 @@ Each kind has its own version, so a release reads every kind that it knows, whoe
 import io
 import zipfile
 import zlib
+from collections.abc import Callable
 from tokenize import TokenError
 from typing import Any
 
@@ -18,9 +19,11 @@ from epw._saving import saved_arrays
 from epw.geometry.ball import Ball
 from epw.geometry.domain import Domain
 from epw.geometry.polyhedron import Polyhedron
+from epw.io.cavity_file import read_cavity_field
 from epw.io.reading import npy_array, read_bytes, require_size
 from epw.solver.conditions import BOUNDARIES
 from epw.solver.solution import Solution
+from epw.trefftz.field import CavityField
 from epw.waves.plane import PlaneWaves
 
 _DAMAGE = (
@@ -95,11 +98,14 @@ def _read_solution(arrays: dict[str, Array]) -> Solution:
     )
 
 
-_READERS = {1: _read_solution}  # by format version
+_READERS: dict[int, Callable[[dict[str, Array]], Solution | CavityField]] = {
+    1: _read_solution,
+    2: read_cavity_field,
+}  # by format version
 
 
-def load(path: PathLike) -> Solution:
-    """The solution that `Solution.save` wrote, in this or any earlier version. No pickle is read.
+def load(path: PathLike) -> Any:
+    """The field that `save` wrote, in this or any earlier version. No pickle is read.
 
     >>> import epw
     >>> epw.fit(epw.PointSource((3, 0, 0), 2), kappa=2, size=100).save(folder / "field.npz")

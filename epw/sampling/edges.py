@@ -18,6 +18,7 @@ from epw.waves.plane import PlaneWaves
 
 MAX_LEVEL = 20
 WIDEST = np.radians(170)  # the waves' decay, and so the step, goes to 0 as the angle nears π
+_DEPTH = 0.7  # values need less of it than the slopes in `solve` do
 _ON_EDGE = 1e-5  # of the radius
 
 
@@ -45,15 +46,27 @@ def wedge(vertices: Array, start: Array, end: Array, slack: float) -> Wedge:
     return Wedge(along, inward, float(angle), float(np.ptp(vertices @ along)), float(radius))
 
 
-def edge_vectors(kappa: complex, cell: Wedge, level: float) -> Array:
-    """Wave vectors a·across + q·along + i √(a² + q² − κ²)·inward."""
+def edge_vectors(
+    kappa: complex, cell: Wedge, level: float, depth: float, detail: float = np.inf
+) -> Array:
+    """Wave vectors a·across + q·along + i √(a² + q² − κ²)·inward.
+
+    `depth` stretches the range of log a. `detail` is the shortest length over which the field
+    changes along the edge.
+    """
     step = min(1.4, 1.3 * 0.88**level * (np.pi - cell.angle) / (np.pi / 2))
-    reach = 2.6 * np.sqrt(1 + 0.9 * level) if level > 0 else 2.6 + 0.9 * level
-    rates = (abs(kappa) + 6 / cell.radius) * np.exp(np.arange(0, reach, step))
+    reach = depth * (2.3 * np.sqrt(1 + 2.2 * level) if level > 0 else 2.3 + 0.9 * level)
+    rates = (abs(kappa) + 6 / cell.radius) * np.exp(np.linspace(0, reach, int(reach / step + 1.5)))
     count = int(abs(kappa) * cell.length / np.pi + 3 + 1.2 * level)
     band = abs(kappa) + 1.5 * max(level, 0) / cell.length
     nodes = band * np.cos(np.pi * (np.arange(count) + 0.5) / count)
-    a, q = (grid.reshape(-1, 1) for grid in np.meshgrid(np.concatenate([rates, -rates]), nodes))
+    pairs = [(a, q) for a in (*rates, *-rates) for q in nodes]
+    # Beyond the band no other waves of the cell help, so these take the small rates too.
+    spacing, top = 5.5 / cell.length, np.hypot(abs(kappa), 0.7 * max(level + 1, 0) / detail)
+    for along in np.arange(band + spacing / 2, top, spacing):
+        across = along * np.sinh(np.arange(step / 2, np.arcsinh(rates[-1] / along / 2), step))
+        pairs += [(a, q) for a in (*across, *-across) for q in (along, -along)]
+    a, q = np.transpose(pairs)[..., None]
     decay = np.sqrt(a**2 + q**2 - kappa**2 + 0j)
     return a * cross(cell.along, cell.inward) + q * cell.along + 1j * decay * cell.inward
 
@@ -103,7 +116,7 @@ def edge_waves(kappa: complex, cell: Polyhedron, edge: ArrayLike, *, level: int 
             f"the cell's angle at this edge is {np.degrees(seen.angle):.1f}°, too wide for waves "
             "to decay along both faces; cut the cell in two through the edge"
         )
-    vectors = edge_vectors(kappa, seen, level)
+    vectors = edge_vectors(kappa, seen, level, _DEPTH)
     log_scales = (vectors.imag @ (cell.vertices - cell.center).T).min(axis=1)
     return PlaneWaves(
         vectors / kappa, kappa, log_scales=log_scales, center=cell.center, radius=cell.radius

@@ -8,8 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from epw import _checks as check
-from epw._machine import require_memory, within_quotas
-from epw._quotas import memory
+from epw._machine import memory_budget, require_memory, within_quotas
 from epw._warnings import in_words
 from epw.geometry.ball import checked_domain
 from epw.geometry.domain import Domain, Rule, Shape, shape_of
@@ -24,7 +23,6 @@ from epw.waves.plane import PlaneWaves
 from epw.waves.source import PointSource
 
 DEFAULT_TOLERANCE = 1e-10
-DEFAULT_BUDGET = 4e9
 _SURPRISE = 10  # on smooth data, a survey raises the error by a factor of 2 at most
 _RESONANCE_MARGIN = 100
 _LAPACK_COLUMNS = 20_000  # gesdd's 32-bit workspace size overflows soon after
@@ -102,7 +100,7 @@ def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float, domain: Do
     if isinstance(data, PointSource) and domain.contains(data.position):
         raise ValueError(
             f"the source must be outside the domain, but {check.shown(data.position)} is inside "
-            f"or on the boundary of {domain!r}"
+            f"or on the boundary of {domain!r}. For a source in a room, use epw.solve"
         )
 
 
@@ -199,9 +197,7 @@ def fit(
     check.require(0 < epsilon <= 1, "regularization", epsilon, "greater than 0 and at most 1")
     tol = None if tol is None else check.fraction(tol, "tol")
     max_degree = None if max_degree is None else check.degree(max_degree, "max_degree")
-    budget = min(DEFAULT_BUDGET, memory() / 2)
-    if max_memory is not None:
-        budget = min(check.positive(max_memory, "max_memory"), 0.9 * memory())
+    budget = memory_budget(max_memory)
     _check_fields(data, waves, kappa, domain)
     _check_rule(rule, shape_of(domain))
     if waves is not None and (size is not None or max_degree is not None):

@@ -11,9 +11,10 @@ from epw._arrays import frozen
 from epw._checks import Array
 from epw._files import PathLike
 from epw._saving import save_field
-from epw._warnings import in_words, warn
-from epw.geometry.domain import Domain
+from epw._warnings import in_words, quiet, warn
+from epw.geometry.domain import Domain, shape_of
 from epw.solver.dense import Combination
+from epw.waves.grids import checked_axes, convex_mask, sum_on_grid
 from epw.waves.plane import PlaneWaves
 
 
@@ -99,6 +100,23 @@ class Solution(Combination):
                 "can be far off"
             )
         return super()._at(points, gradient)
+
+    @quiet
+    def on_grid(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
+        """The values at all (x[i], y[j], z[k]), far faster than by a call.
+
+        The shape is (len(x), len(y), len(z)), with one more axis for several targets. A number
+        counts as a list of one. Outside the domain, the values are NaN.
+        """
+        waves, columns = self.waves, self.coefficients.reshape(len(self.waves), -1)
+        axes, shape = checked_axes(x, y, z, columns.shape[1]), shape_of(self.domain)
+        out = np.full((*map(len, axes), columns.shape[1]), complex(np.nan, np.nan))
+        growth = -(waves.kappa * waves.directions).imag
+        peaks = (
+            waves.log_scales.real + shape.support(growth) + growth @ (shape.center - waves.center)
+        )
+        sum_on_grid(waves, columns, peaks, axes, convex_mask(self.domain, axes), out)
+        return out.reshape(*out.shape[:3], *self.coefficients.shape[1:])
 
     def save(self, path: PathLike) -> None:
         """Write an .npz file for `load`, at exactly this path. A failure keeps the old file."""

@@ -29,9 +29,12 @@ class Field(ABC):
         points = check.points(points)
         flat = points.reshape(-1, 3)
         result = self._gradients(flat) if gradient else self._values(flat)
-        if not np.isfinite(result).all():
+        if not self._is_in_range(flat, result):
             warn("the field overflows double precision at some of these points")
         return result.reshape(points.shape[:-1] + result.shape[1:])[()]
+
+    def _is_in_range(self, points: Array, result: Array) -> bool:
+        return bool(np.isfinite(result).all())
 
     @abstractmethod
     def _values(self, points: Array) -> Array: ...

@@ -13,7 +13,7 @@ from numba.extending import intrinsic
 
 from epw._checks import Array
 from epw.waves import uncompiled
-from epw.waves.compiling import OPTIONS, compiled
+from epw.waves.compiling import compiled, inlined
 
 ROW = 256  # points in one pass: the rows of a pass stay in the first-level cache
 # Adding this rounds to an integer, which then stands in the low bits of the mantissa.
@@ -41,8 +41,6 @@ _COS = (
 )
 # fmt: on
 
-_inlined = numba.njit(forceinline=True, **OPTIONS)
-
 
 def _shift_left(_: Any, value: Any, places: Any) -> Any:
     """The double whose bits are those of `value`, shifted left."""
@@ -57,7 +55,7 @@ def _shift_left(_: Any, value: Any, places: Any) -> Any:
 _shifted_bits: Any = intrinsic(_shift_left)
 
 
-@_inlined
+@inlined
 def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     total = coefficients[0]
     for coefficient in coefficients[1:]:
@@ -65,7 +63,7 @@ def _polynomial(coefficients: tuple[float, ...], x: float) -> float:
     return total
 
 
-@_inlined
+@inlined
 def _exp(x: float) -> float:
     """e^x; exactly 0 below e^-708, where subnormals would be slow, and inf on overflow."""
     x = -750.0 if x < -708.0 else x
@@ -76,7 +74,7 @@ def _exp(x: float) -> float:
     return 2 * _polynomial(_EXP, rest) * half_power
 
 
-@_inlined
+@inlined
 def _wave(wave: Array, rows: Array, count: int, real: Array, imag: Array) -> None:
     """exp(i k·x + shift + i turn) along a row, for wave = (Re k, Im k, shift) and maybe turn."""
     ax, ay, az, bx, by, bz, shift = wave[0], wave[1], wave[2], wave[3], wave[4], wave[5], wave[6]
@@ -96,7 +94,7 @@ def _wave(wave: Array, rows: Array, count: int, real: Array, imag: Array) -> Non
         imag[i] = size * rest * _polynomial(_SIN, rest * rest)
 
 
-@_inlined
+@inlined
 def _load(vectors: Array, start: int, rows: Array) -> int:
     count = min(ROW, len(vectors) - start)
     for i in range(count):
@@ -145,6 +143,38 @@ def accumulate(waves: Array, points: Array, of_real: Array, of_imag: Array, out:
         for i in range(count):
             for t in range(len(sums)):
                 out[start + i, t] = complex(sums[t, 0, i], sums[t, 1, i])
+
+
+@compiled(instead=uncompiled.add_sources)
+def add_sources(
+    positions: Array,
+    weights: Array,
+    targets: Array,
+    kappa: complex,
+    of_value: complex,
+    points: Array,
+    out: Array,
+) -> None:
+    """out[targets[m], s] += weights[m] (n·∇ + of_value) G(x − positions[m]); points[s] is x, n."""
+    place, rows, radial = np.ones((6, ROW)), np.zeros((3, ROW)), np.zeros(7)
+    real, imag, slope = np.empty(ROW), np.empty(ROW), np.empty(ROW)
+    radial[0], radial[3], distance = kappa.real, kappa.imag, rows[0]
+    x, y, z, nx, ny, nz = place[0], place[1], place[2], place[3], place[4], place[5]
+    for start in range(0, len(points), ROW):
+        count = _load(points, start, place)
+        for m in range(len(positions)):
+            px, py, pz = positions[m, 0], positions[m, 1], positions[m, 2]
+            for i in range(count):
+                distance[i] = math.sqrt((x[i] - px) ** 2 + (y[i] - py) ** 2 + (z[i] - pz) ** 2)
+            for i in range(count):
+                slope[i] = (x[i] - px) * nx[i] + (y[i] - py) * ny[i] + (z[i] - pz) * nz[i]
+            _wave(radial, rows, count, real, imag)
+            weight, total = weights[m] / (4 * math.pi), out[targets[m], start:]
+            for i in range(count):
+                inverse = 1 / distance[i]
+                along = slope[i] * inverse
+                factor = of_value + complex(-along * (inverse + kappa.imag), along * kappa.real)
+                total[i] += weight * factor * complex(real[i] * inverse, imag[i] * inverse)
 
 
 @compiled()

@@ -240,17 +240,22 @@ def centered(waves: PlaneWaves, points: Array) -> Array:
     return offsets
 
 
+def real_form(waves: PlaneWaves, coefficients: Array) -> tuple[Array, Array, Array]:
+    """A table of waves, and the coefficients of their real and their imaginary parts in a sum."""
+    table = wave_table(waves)
+    columns = np.array(coefficients.reshape(len(waves), -1), complex, order="C")
+    if not is_paired(waves):
+        return table, columns, 1j * columns
+    first, second = np.split(columns, 2)
+    return table[: len(first)], first + second, 1j * (first - second)
+
+
 def combine(waves: PlaneWaves, coefficients: Array, points: Array) -> Array:
     """Σ_p coefficients[p, ...] φ_p at each of the points (n, 3), without forming the matrix."""
     from epw.waves import kernel
 
-    table, offsets = wave_table(waves), centered(waves, points)
-    columns = np.array(coefficients.reshape(len(waves), -1), complex, order="C")
-    of_real, of_imag = columns, 1j * columns
-    if is_paired(waves):
-        first, second = np.split(columns, 2)
-        table, of_real, of_imag = table[: len(first)], first + second, 1j * (first - second)
-    out = np.empty((len(points), columns.shape[1]), complex)
+    (table, of_real, of_imag), offsets = real_form(waves, coefficients), centered(waves, points)
+    out = np.empty((len(points), of_real.shape[1]), complex)
 
     def fused(span: slice) -> None:
         kernel.accumulate(table, offsets[span], of_real, of_imag, out[span])
@@ -263,7 +268,7 @@ def combine(waves: PlaneWaves, coefficients: Array, points: Array) -> Array:
             kernel.fill(table[part], offsets[span], plain_traces(count), *np.hsplit(tile, 2))
             total += tile @ np.vstack([of_real[part], of_imag[part]]).view(float)
 
-    if columns.shape[1] <= _FEW_TARGETS:
+    if of_real.shape[1] <= _FEW_TARGETS:
         in_threads(fused, spans(len(points), max(kernel.ROW, _TERMS_A_TASK / len(table))))
     else:
         in_threads(tiled, spans(len(points), 2 * kernel.ROW), use_blas=True)

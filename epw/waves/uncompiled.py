@@ -20,3 +20,19 @@ def fill(waves: Array, points: Array, traces: Array, out_real: Array, out_imag: 
 def accumulate(waves: Array, points: Array, of_real: Array, of_imag: Array, out: Array) -> None:
     values = _waves(waves, points)[1]
     out[:] = values.real @ of_real + values.imag @ of_imag
+
+
+def add_sources(
+    positions: Array,
+    weights: Array,
+    targets: Array,
+    kappa: complex,
+    of_value: complex,
+    points: Array,
+    out: Array,
+) -> None:
+    for position, weight, target in zip(positions, weights, targets, strict=True):
+        offsets = points[:, :3] - position
+        r = np.linalg.norm(offsets, axis=1)
+        slopes = (offsets * points[:, 3:]).sum(axis=1) * (1j * kappa - 1 / r) / r
+        out[target] += weight * (slopes + of_value) * np.exp(1j * kappa * r) / (4 * np.pi * r)

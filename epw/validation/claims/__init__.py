@@ -1,6 +1,7 @@
 """The claims, a module for each part of the thesis. Importing them registers them."""
 
-from epw.validation.claims import directions, rates, spherical, stability, transform  # noqa: F401
+from epw.validation.claims import cavities, directions, rates, spherical, stability, transform  # noqa: F401
 from epw.validation.claims.common import CLAIMS
 
-CLAIMS.sort(key=lambda claim: [*map(int, claim.number.split("."))])
+# In the order of the thesis, and then what lies beyond it.
+CLAIMS.sort(key=lambda claim: [int(n) if n.isdigit() else 99 for n in claim.number.split(".")])

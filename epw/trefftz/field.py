@@ -1,0 +1,152 @@
+"""The field in a cavity: in each cell, known fields plus a sum of waves."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._checks import Array
+from epw._files import PathLike
+from epw._saving import save_field
+from epw._warnings import in_words, quiet, warn
+from epw.geometry.cavity import Cavity, layout_of
+from epw.geometry.layout import locate
+from epw.trefftz.known import Known
+from epw.waves.field import Field
+from epw.waves.grids import checked_axes, convex_mask, grid_points, sum_on_grid, under_planes
+from epw.waves.plane import PlaneWaves, combine
+
+
+class Part(NamedTuple):
+    """The field in the cell under `planes`. `coefficients` has a column for each field."""
+
+    planes: Array
+    waves: PlaneWaves
+    coefficients: Array
+    known: Known
+
+    def known_values(self, points: Array, along: ArrayLike = (0, 0, 0), of_value: int = 1) -> Array:
+        columns = np.arange(self.coefficients.shape[1])
+        return self.known.trace(self.waves.kappa, points, np.array(along, float), of_value, columns)
+
+    def values(self, points: Array) -> Array:
+        return combine(self.waves, self.coefficients, points) + self.known_values(points)
+
+    def gradients(self, points: Array) -> Array:
+        vectors = 1j * self.waves.kappa * self.waves.directions
+        known = np.stack([self.known_values(points, axis, 0) for axis in np.eye(3)], axis=-1)
+        return combine(self.waves, self.coefficients[..., None] * vectors[:, None], points) + known
+
+
+class CavityField(Field):
+    """What `solve` returns. Call it at points (..., 3) for values, and `gradient` for gradients.
+
+    Both work on walls and between cells too, and warn outside the cavity. At its own source, a
+    field is NaN.
+
+    error, errors
+        The estimated root mean square error over the volume, relative to the field: the worst
+        field's, and each one's. It is no bound at single points, least of all near an edge.
+    doubts
+        The warnings that `solve` gave, if any.
+    history
+        The unknowns and the estimated error of each level on the way.
+    cavity, kappa, sources
+        The problem; `sources` has shape (k, 3), and no rows if there is none.
+    """
+
+    def __init__(
+        self,
+        cavity: Cavity,
+        sources: Array,
+        parts: Sequence[Part],
+        shape: tuple[int, ...],
+        errors: Array,
+        doubts: Sequence[str] = (),
+        history: Sequence[tuple[int, float]] = (),
+    ) -> None:
+        self.cavity, self.kappa, self.sources = cavity, parts[0].waves.kappa, sources
+        self.errors, self.doubts, self.history = errors, tuple(doubts), tuple(history)
+        self._parts, self._shape = tuple(parts), shape
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.max())
+
+    def __repr__(self) -> str:
+        waves, cells = sum(len(part.waves) for part in self._parts), len(self._parts)
+        return (
+            f"<CavityField: {waves} waves in {cells} cell{'s' * (cells > 1)}, "
+            f"{f'{self._shape[0]} fields, ' if self._shape else ''}kappa={self.kappa:g}, "
+            f"error {in_words(self.error)}{', DOUBTFUL' * bool(self.doubts)}>"
+        )
+
+    def _cells_of(self, points: Array) -> Array:
+        if len(self._parts) == 1:
+            cells, outside = np.zeros(len(points), int), ~self.cavity.contains(points)
+        else:
+            cells, excess = locate([part.planes for part in self._parts], points)
+            outside = excess > layout_of(self.cavity).slack
+        if outside.any():
+            warn(
+                f"{outside.sum()} of {outside.size} points are outside the cavity, the first "
+                f"{check.shown(points[outside][0])}; the values there mean nothing"
+            )
+        return cells
+
+    def _by_cells(self, points: Array, gradient: bool) -> Array:
+        cells, tail = self._cells_of(points), (3,) * gradient
+        out = np.empty((len(points), *self._shape, *tail), complex)
+        for index in np.unique(cells):
+            chosen, part = np.flatnonzero(cells == index), self._parts[index]
+            values = part.gradients(points[chosen]) if gradient else part.values(points[chosen])
+            out[chosen] = values.reshape(-1, *self._shape, *tail)
+        return out
+
+    def _is_in_range(self, points: Array, result: Array) -> bool:
+        at_source = (points[:, None] == self.sources).all(axis=-1)
+        if len(self.sources) == 1 and at_source.any():
+            warn("the field is infinite at its source, so the value there is NaN")
+        is_finite = np.isfinite(result).all(axis=tuple(range(1 + len(self._shape), result.ndim)))
+        is_finite = is_finite.reshape(len(points), len(self.errors))
+        return bool((is_finite | at_source if len(self.sources) else is_finite).all())
+
+    def _values(self, points: Array) -> Array:
+        return self._by_cells(points, gradient=False)
+
+    def _gradients(self, points: Array) -> Array:
+        return self._by_cells(points, gradient=True)
+
+    @quiet
+    def on_grid(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
+        """The values at all (x[i], y[j], z[k]), far faster than by a call.
+
+        The shape is (len(x), len(y), len(z)), with one more axis for several fields. A number
+        counts as a list of one. Outside the cavity, and at a source, the values are NaN.
+        """
+        fields = len(self.errors)
+        axes, slack = checked_axes(x, y, z, fields), layout_of(self.cavity).slack
+        out = np.full((*map(len, axes), fields), complex(np.nan, np.nan))
+        free = np.ones(out.shape[:3], bool)
+        for part in self._parts:
+            if len(self._parts) > 1 or not layout_of(self.cavity).is_curved:
+                mask = under_planes(part.planes, axes, slack) & free
+            else:
+                mask = convex_mask(self.cavity.cells[0], axes)
+            free &= ~mask
+            # Each wave is scaled to a norm near 1, so its peak is within some e^±20 of that.
+            sum_on_grid(part.waves, part.coefficients, np.zeros(len(part.waves)), axes, mask, out)
+            if part.known.size:
+                out[mask] += part.known_values(grid_points(axes, mask))
+        return out.reshape(*out.shape[:3], *self._shape)
+
+    def save(self, path: PathLike) -> None:
+        """Write an .npz file for `load`, at exactly this path. A failure keeps the old file."""
+        save_field(self, path)
+
+
+def parts_of(field: CavityField) -> tuple[tuple[Part, ...], tuple[int, ...]]:
+    """The field of each cell, and the shape of one value."""
+    return vars(field)["_parts"], vars(field)["_shape"]

@@ -1,0 +1,207 @@
+"""Choosing the known fields: which mirror images there are, and which cells take each."""
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from epw._checks import Array
+from epw.geometry import convex
+from epw.geometry.convex import Cell
+from epw.geometry.facets import Piece
+from epw.geometry.flat import area, cross
+from epw.geometry.layout import FLAT, Layout
+from epw.trefftz.conditions import Law
+from epw.trefftz.known import Known, Piston
+
+_LINE_DENSITY = (2.0, 1.4, 0.9)  # of nodes on a line of images, in one, two and three walls
+_SQUARE = 1e-3  # the cosine between walls whose reflections commute
+
+
+class _Mirror(NamedTuple):
+    plane: Array
+    law: Law
+    distance: float
+
+
+def _mirrors(layout: Layout, laws: Mapping[str, Law], point: Array, reach: float) -> list[_Mirror]:
+    """The walls within reach on which the point has its foot, if they are larger than that."""
+    distances, mirrors = layout.wall_distances(point), list[_Mirror]()
+    depths = -convex.heights(point, layout.piece_planes)[layout.triangle_pieces]
+    is_over = (depths > 0) & (distances <= depths + layout.slack) & (distances < reach)
+    for k in sorted(np.flatnonzero(is_over), key=distances.__getitem__):
+        piece = layout.pieces[layout.triangle_pieces[k]]
+        # A second wall that faces the same way is hidden, or part of a curved one.
+        is_new = all(mirror.plane[:3] @ piece.plane[:3] < 0.95 for mirror in mirrors)
+        if is_new and (area(piece.corners) > depths[k] ** 2 or not layout.is_curved):
+            mirrors.append(_Mirror(piece.plane, laws[piece.wall], float(depths[k])))
+    return mirrors
+
+
+def _corners(mirrors: list[_Mirror]) -> Iterator[tuple[_Mirror, ...]]:
+    """No wall, each wall, and each two or three at right angles."""
+    for count in range(4):
+        for chosen in itertools.combinations(mirrors, count):
+            pairs = itertools.combinations(chosen, 2)
+            if all(abs(a.plane[:3] @ b.plane[:3]) < _SQUARE for a, b in pairs):
+                yield chosen
+
+
+def _line(rate: complex, depth: float, length: float, density: float) -> tuple[Array, Array]:
+    """Steps t and weights for the near end of the line of images 2iκβ e^(iκβt) dt.
+
+    Seen from the wall, it is smooth in the logarithm of t + depth.
+    """
+    span = np.log1p(min(length, 4 / abs(rate)) / depth)
+    nodes, weights = np.polynomial.legendre.leggauss(int(density * min(span, 8)) + 2)
+    steps = depth * np.expm1(span * (nodes + 1) / 2)
+    return steps, rate * np.exp(rate * steps) * (steps + depth) * span * weights
+
+
+def _reflection(mirror: _Mirror, length: float, density: float) -> tuple[Array, Array]:
+    """How far beyond the mirror image each image lies, and its weight."""
+    rate = -mirror.law.of_value
+    if mirror.law.is_soft or abs(rate) * mirror.distance > 3:
+        return np.zeros(1), -np.ones(1)
+    if not rate or not density:
+        return np.zeros(1), np.ones(1)
+    steps, weights = _line(rate, mirror.distance, length, density)
+    return np.append(0, steps), np.append(1, weights)
+
+
+def _is_hidden(triangles: Array, start: Array, end: Array) -> bool:
+    a, b, c = (triangles - start).transpose(1, 0, 2)
+    turns = np.array([cross(a, b), cross(b, c), cross(c, a)]) @ (end - start)
+    is_pierced = (turns >= 0).all(axis=0) | (turns <= 0).all(axis=0)
+    shares = (cross(a, b) * c).sum(axis=1) / turns.sum(axis=0)
+    return bool((is_pierced & (shares > 0) & (shares < 1)).any())
+
+
+def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) -> Array:
+    """The cells that are near a point and see it. Behind a wall, its field is no help."""
+    found = np.zeros(len(cells), bool)
+    for index, cell in enumerate(cells):
+        excess = convex.heights(point, cell.planes).max()
+        if len(cells) == 1 or excess <= size + 4 * layout.slack:
+            found[index] = len(cells) == 1 or excess <= 4 * layout.slack
+        if not found[index] and excess < cell.radius + size:
+            nearest = cell.nearest(point)
+            eye = nearest + 1e-3 * (cell.center - nearest)
+            found[index] = not _is_hidden(layout.triangles, eye, point)
+    return found
+
+
+def _in_front(cells: list[Cell], planes: list[Array], slack: float) -> Array:
+    stacked = np.reshape(planes, (-1, 4))
+    return np.array([(convex.heights(cell.vertices, stacked) <= 2 * slack).all() for cell in cells])
+
+
+def _seams(layout: Layout, laws: Mapping[str, Law]) -> list[tuple[int, Law]]:
+    """Each facet that meets another condition in its own plane, with that condition."""
+    pairs = layout.creases.facets[np.abs(layout.creases.angles - np.pi) <= FLAT].tolist()
+    sides = [
+        (facet, laws[layout.facet_walls[other]])
+        for pair in pairs
+        for facet, other in (pair, pair[::-1])
+    ]
+    return [(facet, law) for facet, law in sides if law != laws[layout.facet_walls[facet]]]
+
+
+def driven_patches(layout: Layout, laws: Mapping[str, Law]) -> list[Piece]:
+    """The pieces with a constant slope that stop in the middle of a wall."""
+    facets = {facet for facet, _ in _seams(layout, laws)}
+    pieces = [(piece, laws[piece.wall]) for piece in layout.pieces if piece.facet in facets]
+    return [p for p, law in pieces if law.is_driven and not law.is_soft and not callable(law.data)]
+
+
+def _rate_around(layout: Layout, laws: Mapping[str, Law], facet: int) -> complex:
+    """iκβ of the wall in which a facet lies."""
+    law = next(law for other, law in _seams(layout, laws) if other == facet)
+    return 0 if law.is_soft else -law.of_value
+
+
+class _Images(NamedTuple):
+    """Copies of a source or of a piston, and the cells that take them."""
+
+    places: Array  # a position, or a polygon's corners, for each
+    weights: Array
+    takers: Array
+
+
+def _source_images(
+    layout: Layout, cells: list[Cell], laws: Mapping[str, Law], source: Array, reach: float
+) -> Iterator[_Images]:
+    near = _takers(layout, cells, source)
+    for mirrors in _corners(_mirrors(layout, laws, source, reach)):
+        places, weights = source[None], np.ones(1)
+        is_close = all(mirror.distance < reach / 2 for mirror in mirrors)
+        for mirror in mirrors:
+            steps, shares = _reflection(
+                mirror, 2 * reach, _LINE_DENSITY[len(mirrors) - 1] * is_close
+            )
+            moves = (2 * mirror.distance + steps)[:, None] * mirror.plane[:3]
+            places, weights = (
+                (places[:, None] + moves).reshape(-1, 3),
+                np.outer(weights, shares).ravel(),
+            )
+        yield _Images(
+            places, weights, near & _in_front(cells, [m.plane for m in mirrors], layout.slack)
+        )
+
+
+def _piston_images(
+    layout: Layout, cells: list[Cell], laws: Mapping[str, Law], piece: Piece, reach: float
+) -> Iterator[_Images]:
+    """2g ∫ G dS has the slope g on the piece, and none on the rest of its plane."""
+    law, normal = laws[piece.wall], piece.plane[:3]
+    middle = piece.corners.mean(axis=0) - 8 * layout.slack * normal
+    size = float(np.linalg.norm(piece.corners - middle, axis=1).max())
+    rate = _rate_around(layout, laws, piece.facet)
+    # A small piece whose admittance is not its wall's also answers its own mean field, 0.47 g √A.
+    answer = 0.47 * np.sqrt(area(piece.corners)) * (-law.of_value - rate)
+    slope = law.data / (1 - answer) if abs(answer) < 0.3 else law.data
+    places, weights = piece.corners[None, ::-1], np.full(1, 2 * slope)
+    if rate:
+        steps, shares = _line(rate, size / 2, 2 * reach, _LINE_DENSITY[1])
+        places = places + np.append(0, steps)[:, None, None] * normal
+        weights = slope * np.append(2, shares)
+    beside = [
+        mirror
+        for mirror in _mirrors(layout, laws, middle, reach + size)
+        if abs(mirror.plane[:3] @ normal) < _SQUARE
+        and -max(reach / 4, size)
+        < convex.heights(piece.corners, mirror.plane).max()
+        <= layout.slack
+    ]
+    near = _takers(layout, cells, middle, size)
+    for mirrors in _corners(beside):
+        copies, sign = places, (-1) ** sum(mirror.law.is_soft for mirror in mirrors)
+        for plane, _, _ in mirrors:
+            copies = (copies - 2 * convex.heights(copies, plane)[..., None] * plane[:3])[:, ::-1]
+        planes = [piece.plane, *(mirror.plane for mirror in mirrors)]
+        yield _Images(copies, sign * weights, near & _in_front(cells, planes, layout.slack))
+
+
+def known_fields(
+    layout: Layout, cells: list[Cell], laws: Mapping[str, Law], kappa: complex, sources: Array
+) -> tuple[Known, Array]:
+    """All known fields, and whether each cell (rows) takes each of them (columns)."""
+    # Beyond this, an image is as easy for the waves as the rest of the field.
+    reach = min(0.8 * max(cell.radius for cell in cells), 10 / abs(kappa))
+    points, columns, pistons = list[_Images](), list[int](), list[_Images]()
+    for column, source in enumerate(sources):
+        for images in _source_images(layout, cells, laws, source, reach):
+            points.append(images)
+            columns += [column if len(sources) > 1 else -1] * len(images.weights)
+    for piece in driven_patches(layout, laws):
+        pistons += _piston_images(layout, cells, laws, piece, reach)
+    known = Known(
+        np.vstack([np.empty((0, 3)), *(images.places for images in points)]),
+        np.concatenate([np.empty(0, complex), *(images.weights for images in points)]),
+        np.array(columns, int),
+        tuple(Piston(corners) for images in pistons for corners in images.places),
+        np.concatenate([np.empty(0, complex), *(images.weights for images in pistons)]),
+    )
+    takers = [images.takers for images in points + pistons for _ in images.weights]
+    return known, np.array(takers, int).reshape(-1, len(cells)).T

@@ -1,0 +1,115 @@
+"""Solving at one level, and comparing two."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from epw._checks import Array
+from epw._machine import interruptibly
+from epw.geometry.convex import Cell
+from epw.trefftz.assembly import assemble
+from epw.trefftz.blocks import Order, elimination_order, solve_blocks, work
+from epw.trefftz.field import Part
+from epw.trefftz.problem import Problem
+from epw.waves.plane import PlaneWaves, combine
+
+_POINTS = 2000  # in the volume; a mean square over them is right to some 10%
+# Of the diameter. The field is large there, which must not hide an error in the rest.
+_NEAR_SOURCE = 0.06
+# The steps of a sequence that fills a cube of four dimensions evenly.
+_STEPS = 1.1673039782614187 ** -np.arange(1, 5)
+
+
+def _points_in(cell: Cell, count: int) -> Array:
+    corners, volumes = cell.cones
+    shares = (np.arange(1, count + 1)[:, None] * _STEPS) % 1
+    cones = np.searchsorted(volumes.cumsum()[:-1], shares[:, 0] * volumes.sum())
+    weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
+    return np.einsum("nc,nci->ni", weights, corners[cones])
+
+
+class Level(NamedTuple):
+    """A solution, with the values of its sum of waves at the problem's points."""
+
+    level: float
+    parts: list[Part]
+    values: Array  # one more column holds the probe
+
+    @property
+    def size(self) -> int:
+        return sum(len(part.waves) for part in self.parts)
+
+
+class Ladder:
+    """The levels of one problem.
+
+    Each also solves for a probe: sources at a few points that no symmetry relates. It excites a
+    resonance even if the data do not, and then does not settle from level to level.
+    """
+
+    def __init__(self, problem: Problem, seed: int) -> None:
+        self.problem, self._seed = problem, seed
+        volumes = np.array([cell.volume for cell in problem.cells])
+        counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int)
+        self._points = [
+            _points_in(cell, count) for cell, count in zip(problem.cells, counts, strict=True)
+        ]
+        self._weights = np.repeat(volumes / counts, counts)
+        self._known: Array | None = None
+
+    def _plan(self, level: float) -> tuple[list[int], Order]:
+        sizes = [space.size(self.problem.kappa, level) for space in self.problem.spaces]
+        return sizes, elimination_order(
+            sizes, ((face.cell, face.other) for face in self.problem.interfaces)
+        )
+
+    def cost(self, level: float) -> tuple[int, float, float]:
+        """Unknowns, bytes and operations."""
+        sizes, order = self._plan(level)
+        matrix, operations = work(sizes, order)
+        vectors = sum(sizes) * (4000 + 100 * len(self.problem.columns))
+        return sum(sizes), matrix + vectors, operations
+
+    def _probe(self, index: int, waves: PlaneWaves) -> Array:
+        cell = self.problem.cells[index]
+        points = (self._points[index][:3] + cell.center) / 2
+        return waves(points).conj().T @ np.exp(np.arange(len(points)) * 1j + index) * cell.volume
+
+    def solve(self, level: float) -> Level:
+        problem, rng = self.problem, np.random.default_rng([self._seed, round(1000 * (level + 9))])
+        sets = [space.waves(problem.kappa, problem.eta, level, rng) for space in problem.spaces]
+        blocks, right = assemble(problem, sets)
+        for index, waves in enumerate(sets):
+            right[index] = np.asfortranarray(
+                np.column_stack([right[index], self._probe(index, waves)])
+            )
+        order = self._plan(level)[1]
+        solved = interruptibly(lambda: solve_blocks(blocks, right, order))
+        parts = [
+            Part(cell.planes, waves, found[:, :-1], known)
+            for cell, waves, found, known in zip(
+                problem.cells, sets, solved, problem.known, strict=True
+            )
+        ]
+        values = np.vstack(
+            [combine(*triple) for triple in zip(sets, solved, self._points, strict=True)]
+        )
+        return Level(level, parts, values)
+
+    def differences(self, coarse: Level, fine: Level) -> Array:
+        """Root mean squares over the volume, relative to the finer field; the probe's is last."""
+        if self._known is None:
+            pairs = zip(fine.parts, self._points, strict=True)
+            known = np.vstack([part.known_values(points) for part, points in pairs])
+            self._known = np.column_stack([known, np.zeros(len(known))])
+        changes, squares = (
+            np.abs(fine.values - coarse.values) ** 2,
+            np.abs(fine.values + self._known) ** 2,
+        )
+        is_far = np.ones(changes.shape, bool)
+        if len(sources := self.problem.sources):
+            distances = np.linalg.norm(np.vstack(self._points)[:, None] - sources, axis=-1)
+            is_far[:, :-1] = distances > _NEAR_SOURCE * self.problem.layout.diameter
+        sums = self._weights @ np.array([changes, changes * is_far, squares, squares * is_far])
+        ratios = np.sqrt(np.where(sums[:2] == 0, 0, sums[:2] / sums[2:])).max(axis=0)
+        return np.where(np.isnan(ratios), np.inf, ratios)

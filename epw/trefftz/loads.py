@@ -1,0 +1,166 @@
+"""∫ g conj(φ) over a convex polygon, for smooth data g and waves φ of any rate of decay.
+
+An error of quadrature here would be amplified by the inverse root of the regularisation, but an
+error in g is not. So g becomes a Legendre series on parallelograms, to a modest accuracy, and
+that is integrated against the waves exactly.
+
+A triangle is the sum of the parallelograms at its corners, less twice its medial triangle. After a
+few such steps what is left is small, and far from where steep waves live, so a Gauss rule serves.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from epw._checks import Array
+from epw.geometry.flat import cross
+from epw.geometry.patches import triangle_rule
+from epw.waves.plane import PlaneWaves, centered, wave_table
+
+Sampler = Callable[[Array, Array], Array]  # of points (n, 3) and columns (k,): values (n, k)
+
+_MARGIN, _MOST_NODES = 18, 64  # nodes each way: beyond those for the oscillation, and in all
+_MOST_SPLITS = 300  # for one polygon and column; data with a jump would never be resolved
+_NEGLIGIBLE = -42.0  # log of a wave's peak on a panel, beside its peak on the cell
+
+
+class _Panel(NamedTuple):
+    """Σ coefficients[i, j, :] P_i(s) P_j(t) at middle + (s, t) @ halves, times the area element."""
+
+    middle: Array
+    halves: Array
+    coefficients: Array
+    columns: Array
+
+
+@functools.cache
+def _transform(count: int) -> tuple[Array, Array]:
+    """Gauss nodes, and the matrix from values there to coefficients of orthonormal polynomials."""
+    from scipy.special import roots_legendre
+
+    nodes, weights = roots_legendre(count)
+    basis = np.polynomial.legendre.legvander(nodes, count - 1) * np.sqrt(np.arange(count) + 0.5)
+    return nodes, basis.T * weights
+
+
+class Load:
+    """The data on one polygon. `allowed` is the error in L² for each column on a panel.
+
+    unresolved
+        The squared error that is left above that, for each column.
+    """
+
+    def __init__(
+        self, corners: Array, sample: Sampler, allowed: Array, rate: float, widest: float
+    ) -> None:
+        self._sample, self._allowed, self._rate, self._widest = sample, allowed, rate, widest
+        self._panels: list[_Panel] = []
+        self._cores: list[
+            tuple[Array, float, int]
+        ] = []  # a triangle, its weight, the data's degree
+        self._splits, self.unresolved = np.zeros(len(allowed), int), np.zeros(len(allowed))
+        twist = np.abs(corners[0] + corners[2] - corners[1] - corners[-1]).max()
+        if len(corners) == 4 and twist <= 1e-13 * np.abs(corners).max():
+            self._add_parallelogram(corners.mean(axis=0), (corners[[1, 3]] - corners[0]) / 2, 1)
+        else:
+            for k in range(1, len(corners) - 1):
+                self._add_triangle(corners[[0, k, k + 1]])
+
+    def _add_triangle(self, corners: Array) -> None:
+        for depth in range(12):
+            weight, before = (-2.0) ** depth, self._splits.sum()
+            medial = (corners + corners[[1, 2, 0]]) / 2
+            degrees = [
+                self._add_parallelogram(ends.mean(axis=0), (ends - corner) / 2, weight)
+                for corner, ends in zip(corners, medial[[[0, 2], [1, 0], [2, 1]]], strict=True)
+            ]
+            corners = medial
+            if depth and self._splits.sum() == before:
+                break
+        self._cores.append((corners, -2 * weight, max(degrees)))
+
+    def _add_parallelogram(self, middle: Array, halves: Array, weight: float) -> int:
+        """Halve it, across the sides that need it, column by column. Returns the top degree."""
+        tasks, degree = [(middle, halves, np.arange(len(self._allowed)))], 0
+        for middle, halves, columns in tasks:  # the list grows, so large panels come first
+            lengths = np.linalg.norm(halves, axis=1)
+            counts = (_MARGIN + 2 * np.ceil(0.55 * self._rate * lengths)).astype(int)
+            split = (counts > _MOST_NODES) | (2 * lengths > self._widest)
+            if not split.any():
+                element = np.linalg.norm(cross(*halves))
+                series = self._series(middle, halves, counts, columns)
+                power = element * weight**2 * (series.real**2 + series.imag**2)
+                # What is lost by stopping before each degree, along either side.
+                tails = [power.sum(axis=1 - axis)[::-1].cumsum(axis=0)[::-1] for axis in range(2)]
+                is_rough = np.array([tail[-3] for tail in tails]) > self._allowed[columns] ** 2
+                again = is_rough.any(axis=0) & (self._splits[columns] < _MOST_SPLITS)
+                self.unresolved[columns] += (tails[0][-3] + tails[1][-3]) * (
+                    is_rough.any(axis=0) & ~again
+                )
+                if not again.all():
+                    kept = columns[~again]
+                    needed = (tail[:, ~again] > self._allowed[kept] ** 2 / 4 for tail in tails)
+                    first, second = (max(2, int(mask.any(axis=1).sum())) for mask in needed)
+                    norms = np.sqrt(np.outer(np.arange(first) + 0.5, np.arange(second) + 0.5))
+                    scaled = series[:first, :second, ~again] * (weight * element * norms)[..., None]
+                    self._panels.append(_Panel(middle, halves, scaled, kept))
+                    degree = max(degree, first, second)
+                columns, split = columns[again], is_rough[:, again].any(axis=1)
+                self._splits[columns] += 1
+            if len(columns):
+                halves = halves / (1 + split[:, None])
+                signs = np.array([*np.ndindex(*(1 + split))]) * 2 - split
+                tasks += [(middle + shift, halves, columns) for shift in signs @ halves]
+        return degree
+
+    def _series(self, middle: Array, halves: Array, counts: Array, columns: Array) -> Array:
+        (s, to_first), (t, to_second) = (_transform(int(count)) for count in counts)
+        points = middle + s[:, None, None] * halves[0] + t[:, None] * halves[1]
+        values = np.ascontiguousarray(self._sample(points.reshape(-1, 3), columns)).view(float)
+        return (
+            to_second @ (to_first @ values.reshape(len(s), -1)).reshape(len(s), len(t), -1)
+        ).view(complex)
+
+    def against(self, waves: PlaneWaves) -> Array:
+        """∫ g conj(φ), with a row for each wave and a column for each g."""
+        table = wave_table(waves)
+        exponents, logs = -table[:, 3:6] - 1j * table[:, :3], table[:, 6] - 1j * table[:, 7]
+        total = np.zeros((len(waves), len(self._allowed)), complex)
+        for middle, halves, coefficients, columns in self._panels:
+            changes = exponents @ halves.T
+            peaks = exponents @ (middle - waves.center) + logs + np.abs(changes.real).sum(axis=1)
+            alive = np.flatnonzero(peaks.real > _NEGLIGIBLE)
+            first, second = (_moments(changes[alive, k], coefficients.shape[k]) for k in range(2))
+            inner = (first @ coefficients.reshape(len(coefficients), -1)).reshape(
+                *second.shape, len(columns)
+            )
+            total[alive[:, None], columns] += (
+                (second * np.exp(peaks[alive, None]))[:, None] @ inner
+            )[:, 0]
+        for corners, weight, degree in self._cores:
+            levels = exponents @ centered(waves, corners).T + logs[:, None]
+            points, weights = triangle_rule(corners[None], _nodes_for(levels, degree))
+            values = weight * weights[:, None] * self._sample(points, np.arange(total.shape[1]))
+            total += (values.T.conj() @ waves(points)).T.conj()
+        return total
+
+
+def _moments(exponents: Array, count: int) -> Array:
+    from epw.trefftz.kernel import legendre_moments
+
+    out = np.empty((len(exponents), count), complex)
+    legendre_moments(exponents, out)
+    return out
+
+
+def _nodes_for(levels: Array, degree: int) -> int:
+    """Gauss nodes each way on a triangle, for data of this degree and waves with these logarithms
+    at its corners. The coefficient of degree n of e^(zt) is about (e|z|/2n)^n at most.
+    """
+    sizes = np.abs(levels - levels[:, [1, 2, 0]]).max(axis=1) / 2
+    orders = np.arange(4, 132, 8)[:, None]
+    bounds = levels.real.max(axis=1) + np.minimum(orders * np.log(np.e * sizes / (2 * orders)), 0)
+    is_enough = np.append(bounds.max(axis=1)[:-1] <= -30, True)
+    return (degree + int(orders[is_enough.argmax(), 0])) // 2 + 1

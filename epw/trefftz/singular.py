@@ -1,0 +1,125 @@
+"""Where the field is singular, and so which edges of which cells need edge waves."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from epw._checks import Array
+from epw.geometry import convex
+from epw.geometry.convex import Cell
+from epw.geometry.flat import unit
+from epw.geometry.layout import FLAT, Layout
+from epw.sampling.edges import wedge
+from epw.trefftz.conditions import Law
+from epw.trefftz.spaces import Singularity
+
+_WIDEST = np.radians(150)  # at a wider edge, waves decay too slowly to pay
+_SEAM = 10.0  # a seam left uncut costs its strength times its share of the diameter, over this
+_MOST_SEAMS = 64
+_TIP = 0.1  # of a crease's length: the detail to resolve where it ends in mid-air or mid-wall
+_FINEST_DETAIL = 1 / 60  # of a cell's extent along the edge; the waves' number grows as its inverse
+
+
+class Edges(NamedTuple):
+    """For each crease, the lowest power of r in the field that is not smooth, how much of it to
+    expect, from 0 to 1, and the distance to the nearest source.
+    """
+
+    exponents: Array
+    strengths: Array
+    distances: Array
+
+
+def _distances(ends: Array, sources: Array) -> Array:
+    sides, found = ends[:, 1] - ends[:, 0], np.full(len(ends), np.inf)
+    for source in sources:
+        along = np.clip(((source - ends[:, 0]) * sides).sum(axis=1) / (sides**2).sum(axis=1), 0, 1)
+        found = np.minimum(
+            found, np.linalg.norm(ends[:, 0] + along[:, None] * sides - source, axis=1)
+        )
+    return found
+
+
+def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: Array) -> Edges:
+    """Between like walls the powers are π/ω, 2π/ω, …; between a soft wall and another, π/2ω, ….
+
+    Whole powers are smooth, so the strength goes to 0 near them.
+    """
+    ends, facets, _, angles = layout.creases
+    of_facet = [laws[name] for name in layout.facet_walls]
+    soft = np.array([law.is_soft for law in of_facet])[facets]
+    rates = np.array([law.of_value * law.of_slope for law in of_facet], complex)[facets]
+    exponents = np.pi / angles / (1 + (soft[:, 0] != soft[:, 1]))
+    strengths = np.abs(np.sin(np.pi * np.minimum(exponents, 3))) / np.sin(np.pi / 3)
+    strengths[exponents < 0.75] = 1
+
+    # Where the admittance jumps along a wall, the field holds Δ(κβ) r log r.
+    lengths = np.minimum(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1), 1 / abs(kappa))
+    is_seam = (np.abs(angles - np.pi) < 0.5) & ~soft.any(axis=1)
+    strengths += np.abs(rates[:, 0] - rates[:, 1]) * lengths * is_seam
+
+    # Constant data beside a soft wall do not match there, as the traces of a smooth field would.
+    data = np.array([np.nan if callable(law.data) else law.data for law in of_facet], complex)[
+        facets
+    ]
+    is_jump = soft.all(axis=1) & (np.abs(data[:, 0] - data[:, 1]) > 0)
+    mismatch = (data * ~soft).sum(axis=1) - rates.sum(axis=1) * (data * soft).sum(axis=1)
+    is_kink = (soft[:, 0] != soft[:, 1]) & (np.abs(mismatch) > 0)
+    exponents = np.where(is_jump, 0, np.where(is_kink, np.minimum(exponents, 1), exponents))
+
+    # Only at a right angle do mirror images account for a source near the edge.
+    distances = _distances(ends, sources)
+    is_lit = (distances < 0.06 * layout.diameter) & (np.abs(np.sin(2 * angles)) > 0.01)
+    exponents = np.where(is_lit & (not layout.is_curved), np.minimum(exponents, 1), exponents)
+    is_strong = is_jump | is_kink | (is_lit & (angles < _WIDEST) & (not layout.is_curved))
+    return Edges(exponents, np.where(is_strong, 1, np.minimum(strengths, 1)), distances)
+
+
+def seams_to_cut(layout: Layout, edges: Edges, tol: float) -> Array:
+    """The creases that are too wide for edge waves as they are, and too strong to leave."""
+    ends, _, _, angles = layout.creases
+    costs = edges.strengths * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / layout.diameter
+    matters = (edges.exponents < 0.75) | (costs > _SEAM * tol)
+    chosen = matters & (angles > _WIDEST) & (angles <= np.pi + FLAT)
+    return chosen & (chosen.sum() <= _MOST_SEAMS and not layout.is_curved)
+
+
+def _is_a_tip(layout: Layout, end: Array, other: Array) -> bool:
+    """Whether the field is singular at this end of a crease: no wall stands square across it."""
+    is_across = layout.piece_planes[:, :3] @ unit(end - other) > 0.999
+    return not (
+        np.abs(convex.heights(end, layout.piece_planes[is_across])) <= 2 * layout.slack
+    ).any()
+
+
+def singularities(layout: Layout, cell: Cell, edges: Edges) -> list[Singularity]:
+    """The creases that run along edges of this cell."""
+    is_sharp = (layout.creases.angles < _WIDEST) | (not layout.is_curved)
+    chosen = np.flatnonzero((edges.strengths > 1e-3) & is_sharp)
+    if len(chosen) * len(cell.planes) > 1e6:  # the rim of a finely meshed cone, say
+        return []
+    ends = layout.creases.ends[chosen]
+    first, last = convex.spans_below(ends, cell.planes, 2 * layout.slack)
+    lengths = (last - first) * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    found: list[Singularity] = []
+    for k in np.flatnonzero(lengths > 16 * layout.slack):
+        exponent, strength, distance = (float(values[chosen[k]]) for values in edges)
+        seen = wedge(cell.vertices, ends[k, 0], ends[k, 1], 8 * layout.slack)
+        tips = zip(ends[k], (ends[k, 1], ends[k, 0]), (first[k] == 0, last[k] == 1), strict=True)
+        if any(is_here and _is_a_tip(layout, end, other) for end, other, is_here in tips):
+            distance = min(distance, _TIP * float(np.linalg.norm(ends[k, 1] - ends[k, 0])))
+        own = Singularity(seen, exponent, strength, max(distance, _FINEST_DETAIL * seen.length))
+        if seen.angle < _WIDEST:
+            _add(found, own)
+    return found
+
+
+def _add(found: list[Singularity], new: Singularity) -> None:
+    """Creases along one edge of a cell share their waves, or these would come twice."""
+    for k, old in enumerate(found):
+        if abs(old.wedge.along @ new.wedge.along) + old.wedge.inward @ new.wedge.inward > 2 - 1e-6:
+            exponent, strength = min(old.exponent, new.exponent), max(old.strength, new.strength)
+            found[k] = Singularity(old.wedge, exponent, strength, min(old.detail, new.detail))
+            return
+    found.append(new)

@@ -1,0 +1,240 @@
+"""`solve`: the field in a cavity, to a tolerance."""
+
+import sys
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._arrays import frozen
+from epw._checks import Array
+from epw._machine import memory_budget, within_quotas
+from epw._warnings import in_words, quiet, warn
+from epw.geometry.cavity import Cavity, checked_cavity, layout_of
+from epw.geometry.layout import Layout
+from epw.geometry.polyhedron import Polyhedron
+from epw.trefftz import growth
+from epw.trefftz.conditions import RIGID, WallCondition, Walls, conditions_by_wall, law_at
+from epw.trefftz.field import CavityField
+from epw.trefftz.growth import Rung
+from epw.trefftz.levels import Ladder, Level
+from epw.trefftz.problem import Problem
+
+Report = Callable[[int, float], None]
+
+_HIGHEST = 40.0
+_ADVICE = {
+    "memory": "More waves would pass the memory budget: raise max_memory or tol.",
+    "floor": "That is this method's floor in double precision: ask for a larger tol.",
+    "rate": (
+        "It falls too slowly to get there within the memory budget, as it does where walls or data "
+        "are rough: ask for a larger tol, or raise max_memory."
+    ),
+    "resonance": (
+        "The field does not settle as waves are added, so kappa is at or very near an eigenvalue "
+        "of the cavity, where the field is infinite or not unique: move kappa, or add some loss."
+    ),
+}
+
+
+class Task(NamedTuple):
+    """The checked arguments of `solve`, but for the wavenumber."""
+
+    cavity: Cavity
+    sources: Array  # (k, 3)
+    is_one_source: bool
+    conditions: dict[str, WallCondition]
+    tol: float
+    seed: int
+    budget: float
+
+
+def _checked_sources(source: ArrayLike | None, layout: Layout) -> Array:
+    sources = np.empty((0, 3)) if source is None else check.points(source, "source")
+    if source is not None and (sources.ndim > 2 or not sources.size):
+        raise ValueError(f"source must have shape (3,) or (k, 3) with k > 0, got {sources.shape}")
+    sources = frozen(sources.reshape(-1, 3))
+    for position, is_inside in zip(sources, layout.is_in_the_air(sources), strict=True):
+        distances = layout.wall_distances(position)
+        wall = layout.pieces[layout.triangle_pieces[distances.argmin()]].wall
+        if distances.min() <= 2 * layout.slack:
+            raise ValueError(
+                f"the source {check.shown(position)} is on the wall {wall!r}; move it into the "
+                "cavity, or drive a patch of the wall with Neumann data"
+            )
+        if not is_inside:
+            raise ValueError(
+                f"the source {check.shown(position)} is outside the cavity, {distances.min():.3g} "
+                f"beyond the wall {wall!r}; the cavity spans {check.shown(layout.low)} to "
+                f"{check.shown(layout.high)}"
+            )
+    return sources
+
+
+@quiet
+def checked_task(
+    cavity: Cavity | Polyhedron,
+    source: ArrayLike | None,
+    walls: Walls,
+    tol: float,
+    seed: int,
+    max_memory: float | None,
+) -> Task:
+    cavity = checked_cavity(cavity)
+    conditions, tol = conditions_by_wall(walls, cavity.walls), check.fraction(tol, "tol")
+    layout_of(cavity).require_few_edges()
+    sources, is_one = _checked_sources(source, layout_of(cavity)), np.ndim(source) < 2  # type: ignore[arg-type]
+    return Task(
+        cavity, sources, is_one, conditions, tol, check.seed(seed), memory_budget(max_memory)
+    )
+
+
+@quiet
+def ladder_at(task: Task, kappa: complex) -> Ladder:
+    """The problem at this wavenumber. It is refused at once if even few waves would not fit."""
+    layout = layout_of(task.cavity)
+    laws = {name: law_at(condition, kappa) for name, condition in task.conditions.items()}
+    ladder = Ladder(Problem(layout, kappa, task.sources, laws, task.tol), task.seed)
+    size, needed, _ = ladder.cost(growth.LOWEST + 1)
+    if needed > task.budget:
+        extents = " × ".join(f"{extent:.4g}" for extent in layout.high - layout.low)
+        raise ValueError(
+            f"the cavity is {kappa.real * layout.diameter / (2 * np.pi):,.1f} wavelengths across, "
+            f"which needs {size:,} waves and about {needed / 1e9:,.3g} GB of memory; the budget "
+            f"is {task.budget / 1e9:,.3g} GB. It measures {extents}: are these the units of "
+            f"1/kappa = {1 / kappa.real:.3g}? For a mesh in millimetres, use scale=0.001 "
+            "(--scale 0.001); otherwise lower the frequency or raise max_memory"
+        )
+    return ladder
+
+
+def _highest_level(ladder: Ladder, level: float, budget: float) -> float:
+    """The highest that fits in memory, by bisection above a level that does."""
+    low, high = level, _HIGHEST
+    while high - low > 0.1:
+        middle = (low + high) / 2
+        low, high = (middle, high) if ladder.cost(middle)[1] <= budget else (low, middle)
+    return low
+
+
+class _Best(NamedTuple):
+    solved: Level
+    errors: Array
+    start: float  # the lower level of its pair
+
+
+@quiet
+def solve_task(
+    task: Task, kappa: complex, report: Report | None = None, start: float | None = None
+) -> tuple[CavityField, float]:
+    """The field, with its doubts not yet issued, and the level to start from at a nearby κ."""
+    ladder, tol = ladder_at(task, kappa), task.tol
+    problem = ladder.problem
+    level = (
+        growth.first_level(tol, abs(kappa) * problem.layout.diameter) if start is None else start
+    )
+    # Finding the highest level costs as much as a small solve, so wait until it matters.
+    highest = (
+        None
+        if ladder.cost(level + 1)[1] <= task.budget
+        else _highest_level(ladder, growth.LOWEST + 1, task.budget)
+    )
+    level = level if highest is None else min(level, highest - 1)
+    rungs, history, best, before = list[Rung](), [], None, None
+    outcome: float | str = level
+    while not isinstance(outcome, str):
+        with within_quotas():
+            solved = ladder.solve(outcome)
+        error = np.inf
+        if before is None:
+            rungs.append(Rung(outcome, solved.size, np.inf, np.inf))
+        else:
+            *differences, probe = ladder.differences(before, solved).tolist()
+            rungs.append(Rung(outcome, solved.size, max(differences), probe))
+            errors = np.array(differences) * growth.share(rungs)
+            errors = np.maximum(errors, growth.FLOOR * (errors > 0))
+            # Near a resonance, nothing is known until the probe has settled.
+            errors = np.maximum(errors, probe * (probe > growth.SETTLED))
+            error = float(errors.max())
+            if best is None or error <= best.errors.max():
+                best = _Best(solved, errors, before.level)
+        history.append((solved.size, error))
+        if report:
+            report(*history[-1])
+        if error <= tol:
+            break
+        if highest is None and before is not None:
+            highest = _highest_level(ladder, outcome, task.budget)
+        before = solved
+        outcome = growth.next_level(rungs, tol, highest or _HIGHEST, lambda n: ladder.cost(n)[2])
+
+    assert best is not None
+    errors, doubts = np.nan_to_num(best.errors, posinf=1e300), []
+    if isinstance(outcome, str):
+        doubts.append(
+            f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[outcome]}"
+        )
+    if (rough := problem.unresolved) > 3 * max(tol, errors.max()):
+        errors = np.maximum(errors, rough)
+        doubts.append(
+            "the walls' data are too rough to integrate, which leaves an error of up to "
+            f"{in_words(rough)}. Where they jump, make each part a wall of its own."
+        )
+    shape = () if task.is_one_source and not problem.data_shape else (len(problem.columns),)
+    field = CavityField(
+        task.cavity, task.sources, best.solved.parts, shape, frozen(errors), doubts, history
+    )
+    return field, best.start
+
+
+def _to_stderr(size: int, error: float) -> None:
+    print(f"{size} waves: error {in_words(error)}", file=sys.stderr)
+
+
+def solve(
+    cavity: Cavity | Polyhedron,
+    kappa: complex,
+    *,
+    source: ArrayLike | None = None,
+    walls: Walls = RIGID,
+    tol: float = 1e-3,
+    seed: int = 0,
+    max_memory: float | None = None,
+    progress: bool | Report = False,
+) -> CavityField:
+    """The solution of Δu + κ²u = −δ(x − source) in a cavity, under conditions on its walls.
+
+    kappa
+        2πf/c, with Re κ > 0. For lossy air, give it an imaginary part above 0.
+    source
+        A position, k positions for k fields side by side, or None if only the walls' data drive
+        the field. Many sources cost little more than one.
+    walls
+        One `Dirichlet`, `Neumann` or `Robin` condition, or a dict from the names of walls to these.
+        Walls that it leaves out are rigid.
+    tol
+        Waves are added until `field.error`, the estimated root mean square error over the volume
+        relative to the field, is under this. About 1e-7 is the least that can be reached.
+    max_memory
+        Bytes that the waves may take: by default 4 GB, or half the machine's if that is less.
+    progress
+        True to report on standard error, or a function of each level's size and error.
+
+    If `tol` cannot be met, or κ is an eigenvalue, the best field comes with an `AccuracyWarning`.
+
+    >>> import epw
+    >>> room = epw.Cavity.prism([(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)], 3)
+    >>> field = solve(room, 2 * np.pi * 100 / 343, source=(1.3, 1.1, 1.2), walls=epw.Robin(0.1))
+    >>> print(f"{field((5, 1, 1.5)):.4f}", field.error < 1e-3)
+    0.0163+0.0104j True
+    """
+    kappa = check.wavenumber(kappa)
+    task = checked_task(cavity, source, walls, tol, seed, max_memory)
+    field, _ = solve_task(
+        task, kappa, progress if callable(progress) else _to_stderr if progress else None
+    )
+    for doubt in field.doubts:
+        warn(doubt)
+    return field

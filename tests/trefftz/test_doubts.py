@@ -1,0 +1,138 @@
+"""What `solve` says when it cannot do what was asked."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import epw
+from benchmarks.cavities import L_PLAN, SIZE, SOURCE, points_in, relative
+from benchmarks.modal_sum import box_field
+from epw.trefftz import growth
+
+BOX, BENT, SOME = epw.Cavity.box(SIZE), epw.Cavity.prism(L_PLAN, 3), epw.Robin(0.1)
+THREE_SQUARES = epw.Cavity.prism([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)], 1)
+EIGENVALUE = np.sqrt(1.47562182397)
+
+
+@pytest.mark.parametrize(
+    ("cavity", "kappa", "source"),
+    [
+        (THREE_SQUARES, EIGENVALUE, (0.3, 1.4, 0.4)),
+        (BOX, np.pi / 6, SOURCE),
+        (BOX, np.pi / 6, (3, 1, 1)),  # on the mode's node, so that the field is not unique
+    ],
+)
+def test_an_eigenvalue_is_a_doubt(cavity, kappa, source):
+    with pytest.warns(epw.AccuracyWarning, match="eigenvalue"):
+        field = epw.solve(cavity, kappa, source=source)
+    assert field.error > 0.25
+    assert "DOUBTFUL" in repr(field)
+
+
+@pytest.mark.parametrize("factor", [0.99, 1.01])
+def test_one_percent_from_an_eigenvalue_is_none(factor):
+    assert epw.solve(THREE_SQUARES, factor * EIGENVALUE, source=(0.3, 1.4, 0.4)).doubts == ()
+
+
+def test_a_tolerance_under_the_floor_gives_the_best_field():
+    with pytest.warns(epw.AccuracyWarning, match="floor"):
+        field = epw.solve(BOX, 1, source=SOURCE, walls=SOME, tol=1e-13)
+    points = points_in(BOX, SOURCE, 100)
+    exact = box_field(SIZE, 1, SOURCE, points, dict.fromkeys(BOX.walls, 0.1))
+    assert relative(field(points), exact) < 3 * field.error < 1e-6
+    assert field.error == min(error for _, error in field.history)
+
+
+def test_the_memory_budget_holds_and_is_named():
+    epw.solve(BENT, 2, source=SOURCE, walls=SOME, tol=0.1)  # so that nothing is compiled below
+    tracemalloc.start()
+    with pytest.warns(epw.AccuracyWarning, match="memory budget"):
+        field = epw.solve(BENT, 2, source=SOURCE, walls=SOME, tol=1e-6, max_memory=4e7)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 2e7 < peak < 4e7
+    assert 1e-6 < field.error < 1e-3
+
+
+def test_a_small_spot_in_the_data_is_seen():
+    def spot(points, normals):
+        return np.exp(-((points - (0, 1.37, 0.83)) ** 2).sum(axis=1) / 0.05**2)
+
+    with pytest.warns(epw.AccuracyWarning):
+        field = epw.solve(BOX, 1, walls={"x0": epw.Robin(0.1, spot)}, tol=1e-4, max_memory=2e7)
+    expected = np.pi * 0.05**2 * box_field(SIZE, 1, (0, 1.37, 0.83), (5, 3, 2), {"x0": 0.1})
+    assert field((5, 3, 2)) == pytest.approx(expected, rel=0.01)
+
+
+def test_progress_reports_each_level(capsys):
+    seen = []
+    field = epw.solve(BOX, 1, source=SOURCE, walls=SOME, progress=lambda *step: seen.append(step))
+    assert tuple(seen) == field.history
+    epw.solve(BOX, 1, source=SOURCE, walls=SOME, progress=True)
+    assert capsys.readouterr().err.count("waves: error") == len(seen)
+
+
+def rungs(*differences):
+    return [growth.Rung(level, 0, d, 0) for level, d in enumerate((np.inf, *differences))]
+
+
+def test_slow_convergence_raises_the_estimate():
+    assert growth.share(rungs(1e-2, 1e-3, 1e-4)) == 0.4
+    # Errors that halve leave as much to come as the last step took.
+    assert growth.share(rungs(4e-3, 2e-3, 1e-3)) == pytest.approx(1.2)
+
+
+def test_a_tolerance_out_of_reach_is_given_up_once_it_is_dear():
+    slow = rungs(1e-2, 8e-3, 6e-3)
+    assert growth.next_level(slow, 1e-6, 12, lambda level: 1e12) == "rate"
+    assert growth.next_level(slow, 1e-6, 12, lambda level: 1e9) == 5.5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"walls": {"flor": SOME}}, "unknown wall 'flor'; the nearest are 'floor'"),
+        ({"walls": {"floor": 0.1}}, "epw.Robin"),
+        ({"walls": epw.Neumann}, "epw.Neumann()"),
+        ({"source": (5, 4, 1)}, "outside the cavity, 1.5 beyond the wall 'side"),
+        ({"source": [SOURCE, (1, 1, 0)]}, "on the wall 'floor'"),
+        ({"source": (3.5, 2.5, 1)}, "on the wall"),
+        ({"source": (1, 1)}, "source"),
+        ({"source": []}, "source"),
+        ({"kappa": 1 - 0.1j}, "imaginary part of at least 0"),
+        ({"kappa": 0}, "kappa"),
+        ({"kappa": 2000}, r"about [\d.e+]+ GB.*units.*--scale"),
+        ({"kappa": 1e300}, "GB"),
+        ({"max_memory": 1000}, "budget"),
+        ({"tol": 0}, "tol"),
+        ({"cavity": epw.Ball()}, "epw.Cavity or epw.Polyhedron"),
+        ({"walls": epw.Robin(lambda kappa: -kappa)}, "real part of at least 0"),
+        ({"walls": epw.Dirichlet(epw.PointSource((9, 9, 9), 3))}, "kappa=3"),
+        ({"walls": epw.Neumann(lambda points: points[:, 0])}, r"g\(points, normals\)"),
+        ({"walls": epw.Dirichlet(lambda points: points[:, 0] * np.nan)}, "finite"),
+        ({"walls": epw.Dirichlet(lambda x: x), "source": [SOURCE] * 2}, "same number of fields"),
+    ],
+)
+def test_bad_problems_are_refused_with_the_cause(arguments, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        epw.solve(**{"cavity": BENT, "kappa": 1, "source": SOURCE} | arguments)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: epw.Robin(-0.1),
+        lambda: epw.Robin(np.inf),
+        lambda: epw.Neumann("a"),
+        lambda: epw.Dirichlet([1, 2]),
+    ],
+)
+def test_bad_conditions_are_refused_as_they_are_made(make):
+    with pytest.raises((ValueError, TypeError), match=r"admittance|data"):
+        make()
+
+
+def test_fit_points_to_solve_for_a_source_inside():
+    with pytest.raises(ValueError, match=r"epw\.solve"):
+        epw.fit(epw.PointSource((0, 0, 0), 1), 1)
