@@ -167,9 +167,9 @@ def pieces_and_creases(solid: Oriented, slack: float) -> tuple[list[Piece], Crea
     outlines = np.concatenate([creases.ends, creases.ends[:, ::-1]])
     order = creases.facets.T.ravel().argsort(kind="stable")
     bounds = np.searchsorted(creases.facets.T.ravel()[order], np.arange(len(leaders) + 1))
-    pieces = []
+    pieces, is_plain = [], polygons.strictly_convex(slack)
     for facet, leader in enumerate(leaders.tolist()):
-        if sizes[facet] == 1 and len(faces[leader]) == 3:
+        if sizes[facet] == 1 and is_plain[leader]:
             parts = [vertices[[*faces[leader]]]]
         else:
             outline = outlines[order[bounds[facet] : bounds[facet + 1]]]

@@ -112,6 +112,13 @@ class Layout:
         offsets = polygons.middles() - (self.low + self.high) / 2
         return float((offsets * polygons.vector_areas()).sum() / 3)
 
+    @functools.cached_property
+    def facet_areas(self) -> Array:
+        sides = self.triangles[:, 1:] - self.triangles[:, :1]
+        facets = np.array([piece.facet for piece in self.pieces])[self.triangle_pieces]
+        areas = np.linalg.norm(cross(sides[:, 0], sides[:, 1]), axis=1) / 2
+        return np.bincount(facets, areas, len(self.facet_walls))
+
     def wall_areas(self) -> dict[str, float]:
         """The area of each wall that the air touches."""
         parts = [(piece.corners, piece.wall) for piece in self.pieces]

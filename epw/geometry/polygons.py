@@ -45,6 +45,15 @@ class Polygons:
         heights = np.abs((self._spokes()[0] * self.vector_areas()[self.owners]).sum(axis=1))
         return np.maximum.reduceat(heights, self._firsts) / np.maximum(self.areas(), 1e-300)
 
+    def strictly_convex(self, slack: float) -> Array:
+        """Whether every corner of each face bulges out by more than `slack`, as a triangle's do."""
+        after = self.vertices[self.ends] - self.vertices[self.starts]
+        before = np.roll(after, 1, axis=0)
+        before[self._firsts] = after[self._firsts + self._sizes - 1]
+        turns = (np.cross(before, after) * self.vector_areas()[self.owners]).sum(axis=1)
+        bulges = turns > slack * np.linalg.norm(before + after, axis=1) * self.areas()[self.owners]
+        return np.logical_and.reduceat(bulges, self._firsts) | (self._sizes == 3)
+
     def winding_oddly(self) -> Array:
         """The faces of four corners or more that do not simply go once round their middle."""
         first, second = self._spokes()

@@ -60,13 +60,14 @@ def edge_vectors(
     count = int(abs(kappa) * cell.length / np.pi + 3 + 1.2 * level)
     band = abs(kappa) + 1.5 * max(level, 0) / cell.length
     nodes = band * np.cos(np.pi * (np.arange(count) + 0.5) / count)
-    pairs = [(a, q) for a in (*rates, *-rates) for q in nodes]
+    a, q = np.tile(rates, count), np.repeat(nodes, len(rates))
     # Beyond the band no other waves of the cell help, so these take the small rates too.
     spacing, top = 5.5 / cell.length, np.hypot(abs(kappa), 0.7 * max(level + 1, 0) / detail)
-    for along in np.arange(band + spacing / 2, top, spacing):
-        across = along * np.sinh(np.arange(step / 2, np.arcsinh(rates[-1] / along / 2), step))
-        pairs += [(a, q) for a in (*across, *-across) for q in (along, -along)]
-    a, q = np.transpose(pairs)[..., None]
+    along = np.arange(band + spacing / 2, top, spacing)[:, None]
+    across = along * np.sinh(np.arange(step / 2, reach, step))
+    along, across = (grid[across < rates[-1] / 2] for grid in np.broadcast_arrays(along, across))
+    a, q = np.concatenate([a, across, across]), np.concatenate([q, along, -along])
+    a, q = np.append(a, -a)[:, None], np.append(q, q)[:, None]
     decay = np.sqrt(a**2 + q**2 - kappa**2 + 0j)
     return a * cross(cell.along, cell.inward) + q * cell.along + 1j * decay * cell.inward
 

@@ -10,6 +10,7 @@ from epw.geometry.convex import Cell
 from epw.trefftz.assembly import assemble
 from epw.trefftz.blocks import Order, elimination_order, solve_blocks, work
 from epw.trefftz.field import Part
+from epw.trefftz.growth import Work
 from epw.trefftz.problem import Problem
 from epw.waves.plane import PlaneWaves, combine
 
@@ -56,19 +57,20 @@ class Ladder:
         ]
         self._weights = np.repeat(volumes / counts, counts)
         self._known: Array | None = None
+        self._plans: dict[float, tuple[list[int], Order]] = {}
 
     def _plan(self, level: float) -> tuple[list[int], Order]:
-        sizes = [space.size(self.problem.kappa, level) for space in self.problem.spaces]
-        return sizes, elimination_order(
-            sizes, ((face.cell, face.other) for face in self.problem.interfaces)
-        )
+        if level not in self._plans:
+            sizes = [space.size(self.problem.kappa, level) for space in self.problem.spaces]
+            pairs = ((face.cell, face.other) for face in self.problem.interfaces)
+            self._plans[level] = sizes, elimination_order(sizes, pairs)
+        return self._plans[level]
 
-    def cost(self, level: float) -> tuple[int, float, float]:
-        """Unknowns, bytes and operations."""
+    def cost(self, level: float) -> Work:
         sizes, order = self._plan(level)
         matrix, operations = work(sizes, order)
         vectors = sum(sizes) * (4000 + 100 * len(self.problem.columns))
-        return sum(sizes), matrix + vectors, operations
+        return Work(sum(sizes), matrix + vectors, operations)
 
     def _probe(self, index: int, waves: PlaneWaves) -> Array:
         cell = self.problem.cells[index]

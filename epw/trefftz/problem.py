@@ -14,7 +14,7 @@ from epw.trefftz.conditions import Law
 from epw.trefftz.images import driven_patches, known_fields
 from epw.trefftz.known import Known
 from epw.trefftz.loads import Load, Sampler
-from epw.trefftz.singular import edges_of, seams_to_cut, singularities
+from epw.trefftz.singular import edges_of, kink_errors, seams_to_cut, singularities
 from epw.trefftz.spaces import Space
 from epw.waves.field import Field
 
@@ -41,7 +41,9 @@ class Problem:
         )
         pistons = [piece.corners.mean(axis=0) for piece in driven_patches(layout, laws)]
         edges = edges_of(layout, laws, kappa, np.vstack([sources, *pistons]))
-        self.cells, self.walls, self.interfaces = layout.partition(seams_to_cut(layout, edges, tol))
+        seams = seams_to_cut(layout, edges, kappa, tol)
+        self.cells, self.walls, self.interfaces = layout.partition(seams)
+        self._is_uncut = ~(seams | layout.reentrant)
         self.spaces = [
             Space(cell, singularities(layout, cell, edges), layout.slack) for cell in self.cells
         ]
@@ -152,6 +154,11 @@ class Problem:
 
             self._loads[index, sign] = self._load(face.corners, sample) if jump.size else None
         return self._loads[index, sign]
+
+    def hidden_error(self, size: int) -> float:
+        """What so many waves miss of slight bends in the walls."""
+        resolution = 1.3 * np.sqrt(sum(cell.area for cell in self.cells) / size)
+        return float(kink_errors(self.layout, self.kappa, resolution) @ self._is_uncut)
 
     @property
     def unresolved(self) -> float:

@@ -15,20 +15,20 @@ from epw.trefftz.conditions import Law
 from epw.trefftz.spaces import Singularity
 
 _WIDEST = np.radians(150)  # at a wider edge, waves decay too slowly to pay
-_SEAM = 10.0  # a seam left uncut costs its strength times its share of the diameter, over this
+_SEAM = 10.0  # a seam left uncut costs its jump times its share of the diameter, over this
 _MOST_SEAMS = 64
+_KINK = 0.04
 _TIP = 0.1  # of a crease's length: the detail to resolve where it ends in mid-air or mid-wall
 _FINEST_DETAIL = 1 / 60  # of a cell's extent along the edge; the waves' number grows as its inverse
 
 
 class Edges(NamedTuple):
-    """For each crease, the lowest power of r in the field that is not smooth, how much of it to
-    expect, from 0 to 1, and the distance to the nearest source.
-    """
+    """What the field does at each crease."""
 
-    exponents: Array
-    strengths: Array
-    distances: Array
+    exponents: Array  # the lowest power of r that is not smooth
+    strengths: Array  # how much of it to expect, from 0 to 1
+    distances: Array  # to the nearest source
+    jumps: Array  # the part of the strength that is due to a change of admittance
 
 
 def _distances(ends: Array, sources: Array) -> Array:
@@ -57,7 +57,7 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     # Where the admittance jumps along a wall, the field holds Δ(κβ) r log r.
     lengths = np.minimum(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1), 1 / abs(kappa))
     is_seam = (np.abs(angles - np.pi) < 0.5) & ~soft.any(axis=1)
-    strengths += np.abs(rates[:, 0] - rates[:, 1]) * lengths * is_seam
+    jumps = np.abs(rates[:, 0] - rates[:, 1]) * lengths * is_seam
 
     # Constant data beside a soft wall do not match there, as the traces of a smooth field would.
     data = np.array([np.nan if callable(law.data) else law.data for law in of_facet], complex)[
@@ -73,14 +73,31 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     is_lit = (distances < 0.06 * layout.diameter) & (np.abs(np.sin(2 * angles)) > 0.01)
     exponents = np.where(is_lit & (not layout.is_curved), np.minimum(exponents, 1), exponents)
     is_strong = is_jump | is_kink | (is_lit & (angles < _WIDEST) & (not layout.is_curved))
-    return Edges(exponents, np.where(is_strong, 1, np.minimum(strengths, 1)), distances)
+    return Edges(
+        exponents, np.where(is_strong, 1, np.minimum(strengths + jumps, 1)), distances, jumps
+    )
 
 
-def seams_to_cut(layout: Layout, edges: Edges, tol: float) -> Array:
+def kink_errors(layout: Layout, kappa: complex, resolution: float) -> Array:
+    """The error that each slight bend leaves, if no edge waves serve it.
+
+    Waves that cannot resolve a wall's facets agree from level to level on the field of a smooth
+    wall, so comparing levels does not show this. A bend b changes the field like a wall moved by
+    about b² times the width that is not resolved; the factor is fitted to meshes of a ball.
+    """
+    ends, facets, _, angles = layout.creases
+    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    widths = np.minimum(1.5 * layout.facet_areas[facets].min(axis=1) / lengths, resolution)
+    gain = max(1, abs(kappa) * layout.volume / layout.facet_areas.sum()) / layout.volume
+    return _KINK * gain * (angles - np.pi) ** 2 * lengths * widths**2 * (angles > _WIDEST)
+
+
+def seams_to_cut(layout: Layout, edges: Edges, kappa: complex, tol: float) -> Array:
     """The creases that are too wide for edge waves as they are, and too strong to leave."""
     ends, _, _, angles = layout.creases
-    costs = edges.strengths * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / layout.diameter
-    matters = (edges.exponents < 0.75) | (costs > _SEAM * tol)
+    costs = edges.jumps * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / layout.diameter
+    is_kinked = kink_errors(layout, kappa, layout.diameter / 20) > tol / 4
+    matters = (edges.exponents < 0.75) | (costs > _SEAM * tol) | is_kinked
     chosen = matters & (angles > _WIDEST) & (angles <= np.pi + FLAT)
     return chosen & (chosen.sum() <= _MOST_SEAMS and not layout.is_curved)
 
@@ -104,7 +121,7 @@ def singularities(layout: Layout, cell: Cell, edges: Edges) -> list[Singularity]
     lengths = (last - first) * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     found: list[Singularity] = []
     for k in np.flatnonzero(lengths > 16 * layout.slack):
-        exponent, strength, distance = (float(values[chosen[k]]) for values in edges)
+        exponent, strength, distance = (float(values[chosen[k]]) for values in edges[:3])
         seen = wedge(cell.vertices, ends[k, 0], ends[k, 1], 8 * layout.slack)
         tips = zip(ends[k], (ends[k, 1], ends[k, 0]), (first[k] == 0, last[k] == 1), strict=True)
         if any(is_here and _is_a_tip(layout, end, other) for end, other, is_here in tips):

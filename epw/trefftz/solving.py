@@ -24,7 +24,6 @@ from epw.trefftz.problem import Problem
 
 Report = Callable[[int, float], None]
 
-_HIGHEST = 40.0
 _ADVICE = {
     "memory": "More waves would pass the memory budget: raise max_memory or tol.",
     "floor": "That is this method's floor in double precision: ask for a larger tol.",
@@ -110,19 +109,45 @@ def ladder_at(task: Task, kappa: complex) -> Ladder:
     return ladder
 
 
-def _highest_level(ladder: Ladder, level: float, budget: float) -> float:
-    """The highest that fits in memory, by bisection above a level that does."""
-    low, high = level, _HIGHEST
-    while high - low > 0.1:
-        middle = (low + high) / 2
-        low, high = (middle, high) if ladder.cost(middle)[1] <= budget else (low, middle)
-    return low
+class _Pair(NamedTuple):
+    """Two levels, of which the higher is kept."""
 
-
-class _Best(NamedTuple):
-    solved: Level
+    low: float
+    high: Level
     errors: Array
-    start: float  # the lower level of its pair
+
+
+def _climb(
+    task: Task, ladder: Ladder, start: float, report: Report | None
+) -> tuple[_Pair, list[tuple[int, float]], str]:
+    """The best pair, the size and error of each level, and the reason if `tol` is not met."""
+    rungs, history, best, before = list[Rung](), [], None, None
+    level: float | str = (
+        growth.highest_level(ladder.cost, task.budget, growth.LOWEST + 1, start + 1) - 1
+    )
+    while not isinstance(level, str):
+        with within_quotas():
+            solved = ladder.solve(level)
+        if before is None:
+            rungs.append(Rung(level, np.inf, np.inf))
+            history.append((solved.size, np.inf))
+        else:
+            *differences, probe = ladder.differences(before, solved).tolist()
+            rungs.append(
+                Rung(level, max(differences), probe, ladder.problem.hidden_error(solved.size))
+            )
+            pair = _Pair(before.level, solved, growth.errors(rungs, np.array(differences)))
+            best = pair if best is None or pair.errors.max() <= best.errors.max() else best
+            history.append((solved.size, float(pair.errors.max())))
+        if report:
+            report(*history[-1])
+        is_done = history[-1][1] <= task.tol
+        level, before = (
+            "" if is_done else growth.next_level(rungs, task.tol, ladder.cost, task.budget),
+            solved,
+        )
+    assert best is not None
+    return best, history, level
 
 
 @quiet
@@ -132,50 +157,16 @@ def solve_task(
     """The field, with its doubts not yet issued, and the level to start from at a nearby κ."""
     ladder, tol = ladder_at(task, kappa), task.tol
     problem = ladder.problem
-    level = (
-        growth.first_level(tol, abs(kappa) * problem.layout.diameter) if start is None else start
+    if start is None:
+        start = growth.first_level(tol, abs(kappa) * problem.layout.diameter)
+    (start, solved, errors), history, reason = _climb(
+        task, ladder, max(start, growth.LOWEST), report
     )
-    # Finding the highest level costs as much as a small solve, so wait until it matters.
-    highest = (
-        None
-        if ladder.cost(level + 1)[1] <= task.budget
-        else _highest_level(ladder, growth.LOWEST + 1, task.budget)
+    doubts = (
+        [f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[reason]}"]
+        if reason
+        else []
     )
-    level = level if highest is None else min(level, highest - 1)
-    rungs, history, best, before = list[Rung](), [], None, None
-    outcome: float | str = level
-    while not isinstance(outcome, str):
-        with within_quotas():
-            solved = ladder.solve(outcome)
-        error = np.inf
-        if before is None:
-            rungs.append(Rung(outcome, solved.size, np.inf, np.inf))
-        else:
-            *differences, probe = ladder.differences(before, solved).tolist()
-            rungs.append(Rung(outcome, solved.size, max(differences), probe))
-            errors = np.array(differences) * growth.share(rungs)
-            errors = np.maximum(errors, growth.FLOOR * (errors > 0))
-            # Near a resonance, nothing is known until the probe has settled.
-            errors = np.maximum(errors, probe * (probe > growth.SETTLED))
-            error = float(errors.max())
-            if best is None or error <= best.errors.max():
-                best = _Best(solved, errors, before.level)
-        history.append((solved.size, error))
-        if report:
-            report(*history[-1])
-        if error <= tol:
-            break
-        if highest is None and before is not None:
-            highest = _highest_level(ladder, outcome, task.budget)
-        before = solved
-        outcome = growth.next_level(rungs, tol, highest or _HIGHEST, lambda n: ladder.cost(n)[2])
-
-    assert best is not None
-    errors, doubts = np.nan_to_num(best.errors, posinf=1e300), []
-    if isinstance(outcome, str):
-        doubts.append(
-            f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[outcome]}"
-        )
     if (rough := problem.unresolved) > 3 * max(tol, errors.max()):
         errors = np.maximum(errors, rough)
         doubts.append(
@@ -184,9 +175,9 @@ def solve_task(
         )
     shape = () if task.is_one_source and not problem.data_shape else (len(problem.columns),)
     field = CavityField(
-        task.cavity, task.sources, best.solved.parts, shape, frozen(errors), doubts, history
+        task.cavity, task.sources, solved.parts, shape, frozen(errors), doubts, history
     )
-    return field, best.start
+    return field, start
 
 
 def _to_stderr(size: int, error: float) -> None:

@@ -65,6 +65,16 @@ def test_a_small_spot_in_the_data_is_seen():
     assert field((5, 3, 2)) == pytest.approx(expected, rel=0.01)
 
 
+def test_facets_that_the_waves_cannot_see_count_in_the_error():
+    turns = 2 * np.pi * np.arange(26) / 26
+    drum = epw.Cavity.prism(3 * np.column_stack([np.cos(turns), np.sin(turns)]), 3)
+    coarse, fine = (
+        epw.solve(drum, 1.8, source=SOURCE, walls=SOME, tol=tol) for tol in (3e-3, 6e-4)
+    )
+    points = points_in(drum, SOURCE)
+    assert coarse.error / 5 < relative(coarse(points), fine(points)) < 2 * coarse.error
+
+
 def test_progress_reports_each_level(capsys):
     seen = []
     field = epw.solve(BOX, 1, source=SOURCE, walls=SOME, progress=lambda *step: seen.append(step))
@@ -74,7 +84,7 @@ def test_progress_reports_each_level(capsys):
 
 
 def rungs(*differences):
-    return [growth.Rung(level, 0, d, 0) for level, d in enumerate((np.inf, *differences))]
+    return [growth.Rung(level, d, 0) for level, d in enumerate((np.inf, *differences))]
 
 
 def test_slow_convergence_raises_the_estimate():
@@ -85,8 +95,12 @@ def test_slow_convergence_raises_the_estimate():
 
 def test_a_tolerance_out_of_reach_is_given_up_once_it_is_dear():
     slow = rungs(1e-2, 8e-3, 6e-3)
-    assert growth.next_level(slow, 1e-6, 12, lambda level: 1e12) == "rate"
-    assert growth.next_level(slow, 1e-6, 12, lambda level: 1e9) == 5.5
+
+    def after(operations, budget):
+        return growth.next_level(slow, 1e-6, lambda n: growth.Work(0, n, operations), budget)
+
+    assert [after(1e12, 12), after(1e9, 12), after(1e9, 3.5)] == ["rate", 5.5, "memory"]
+    assert after(1e9, 4) == pytest.approx(4, abs=0.05)
 
 
 @pytest.mark.parametrize(
