@@ -150,9 +150,6 @@ class Cell:
     def nearest(self, point: Array) -> Array:
         """The point of the cell that is nearest to this one."""
         facing = np.flatnonzero(heights(point, self.planes) > 0)
-        if len(facing) > 64:  # a curved wall: the faces nearest to the point suffice
-            firsts = np.array([self.faces[k][0] for k in facing])
-            facing = facing[np.linalg.norm(firsts - point, axis=1).argsort()[:32]]
         feet = [nearest_on(self.faces[k], self.planes[k], point) for k in facing] or [point]
         return min(feet, key=lambda foot: float((foot - point) @ (foot - point)))
 

@@ -15,7 +15,7 @@ from epw.geometry.cavity import Cavity, layout_of
 from epw.geometry.layout import locate
 from epw.trefftz.known import Known
 from epw.waves.field import Field
-from epw.waves.grids import checked_axes, convex_mask, grid_points, sum_on_grid, under_planes
+from epw.waves.grids import checked_axes, convex_mask, sum_on_grid, under_planes
 from epw.waves.plane import PlaneWaves, combine
 
 
@@ -137,9 +137,8 @@ class CavityField(Field):
                 mask = convex_mask(self.cavity.cells[0], axes)
             free &= ~mask
             # Each wave is scaled to a norm near 1, so its peak is within some e^±20 of that.
-            sum_on_grid(part.waves, part.coefficients, np.zeros(len(part.waves)), axes, mask, out)
-            if part.known.size:
-                out[mask] += part.known_values(grid_points(axes, mask))
+            peaks, more = np.zeros(len(part.waves)), part.known_values if part.known.size else None
+            sum_on_grid(part.waves, part.coefficients, peaks, axes, mask, out, more)
         return out.reshape(*out.shape[:3], *self._shape)
 
     def save(self, path: PathLike) -> None:

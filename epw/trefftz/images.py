@@ -1,6 +1,6 @@
 """Choosing the known fields: which mirror images there are, and which cells take each."""
 
-import itertools
+import functools
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from epw._checks import Array
 from epw.geometry import convex
+from epw.geometry.ball import gauss
 from epw.geometry.convex import Cell
 from epw.geometry.facets import Piece
 from epw.geometry.flat import area, cross
@@ -16,6 +17,7 @@ from epw.trefftz.conditions import Law
 from epw.trefftz.known import Known, Piston
 
 _LINE_DENSITY = (2.0, 1.4, 0.9)  # of nodes on a line of images, in one, two and three walls
+_gauss = functools.cache(gauss)
 _SQUARE = 1e-3  # the cosine between walls whose reflections commute
 
 
@@ -23,29 +25,39 @@ class _Mirror(NamedTuple):
     plane: Array
     law: Law
     distance: float
+    faced_by: Array  # whether each cell lies in front of it
 
 
-def _mirrors(layout: Layout, laws: Mapping[str, Law], point: Array, reach: float) -> list[_Mirror]:
-    """The walls within reach on which the point has its foot, if they are larger than that."""
+def _in_front(cells: list[Cell], plane: Array, slack: float) -> Array:
+    return np.array([(cell.vertices @ plane[:3]).max() <= plane[3] + 2 * slack for cell in cells])
+
+
+def _mirrors(
+    layout: Layout, cells: list[Cell], laws: Mapping[str, Law], point: Array, reach: float
+) -> list[_Mirror]:
+    """The walls within reach on which the point has its foot, but for facets of a curved one."""
     distances, mirrors = layout.wall_distances(point), list[_Mirror]()
     depths = -convex.heights(point, layout.piece_planes)[layout.triangle_pieces]
     is_over = (depths > 0) & (distances <= depths + layout.slack) & (distances < reach)
     for k in sorted(np.flatnonzero(is_over), key=distances.__getitem__):
-        piece = layout.pieces[layout.triangle_pieces[k]]
+        _, plane, wall, facet = layout.pieces[layout.triangle_pieces[k]]
         # A second wall that faces the same way is hidden, or part of a curved one.
-        is_new = all(mirror.plane[:3] @ piece.plane[:3] < 0.95 for mirror in mirrors)
-        if is_new and (area(piece.corners) > depths[k] ** 2 or not layout.is_curved):
-            mirrors.append(_Mirror(piece.plane, laws[piece.wall], float(depths[k])))
+        is_new = all(mirror.plane[:3] @ plane[:3] < 0.95 for mirror in mirrors)
+        if is_new and (not layout.is_curved or layout.facet_areas[facet] > depths[k] ** 2):
+            faced_by = _in_front(cells, plane, layout.slack)
+            mirrors.append(_Mirror(plane, laws[wall], float(depths[k]), faced_by))
     return mirrors
 
 
-def _corners(mirrors: list[_Mirror]) -> Iterator[tuple[_Mirror, ...]]:
+def _corners(mirrors: list[_Mirror]) -> list[tuple[_Mirror, ...]]:
     """No wall, each wall, and each two or three at right angles."""
-    for count in range(4):
-        for chosen in itertools.combinations(mirrors, count):
-            pairs = itertools.combinations(chosen, 2)
-            if all(abs(a.plane[:3] @ b.plane[:3]) < _SQUARE for a, b in pairs):
-                yield chosen
+    found: list[tuple[_Mirror, ...]] = [()]
+    for mirror in mirrors:
+        square = {
+            id(other) for other in mirrors if abs(other.plane[:3] @ mirror.plane[:3]) < _SQUARE
+        }
+        found += [(*chosen, mirror) for chosen in found if square.issuperset(map(id, chosen))]
+    return found
 
 
 def _line(rate: complex, depth: float, length: float, density: float) -> tuple[Array, Array]:
@@ -54,7 +66,7 @@ def _line(rate: complex, depth: float, length: float, density: float) -> tuple[A
     Seen from the wall, it is smooth in the logarithm of t + depth.
     """
     span = np.log1p(min(length, 4 / abs(rate)) / depth)
-    nodes, weights = np.polynomial.legendre.leggauss(int(density * min(span, 8)) + 2)
+    nodes, weights = _gauss(int(density * min(span, 8)) + 2)
     steps = depth * np.expm1(span * (nodes + 1) / 2)
     return steps, rate * np.exp(rate * steps) * (steps + depth) * span * weights
 
@@ -70,31 +82,25 @@ def _reflection(mirror: _Mirror, length: float, density: float) -> tuple[Array, 
     return np.append(0, steps), np.append(1, weights)
 
 
-def _is_hidden(triangles: Array, start: Array, end: Array) -> bool:
-    a, b, c = (triangles - start).transpose(1, 0, 2)
-    turns = np.array([cross(a, b), cross(b, c), cross(c, a)]) @ (end - start)
+def _are_hidden(triangles: Array, eyes: Array, point: Array) -> Array:
+    a, b, c = (triangles - point).transpose(1, 0, 2)
+    normals = np.array([cross(a, b), cross(b, c), cross(c, a)])
+    turns = normals @ (eyes - point).T
     is_pierced = (turns >= 0).all(axis=0) | (turns <= 0).all(axis=0)
-    shares = (cross(a, b) * c).sum(axis=1) / turns.sum(axis=0)
-    return bool((is_pierced & (shares > 0) & (shares < 1)).any())
+    shares = (normals[0] * c).sum(axis=1, keepdims=True) / turns.sum(axis=0)
+    return (is_pierced & (shares > 0) & (shares < 1)).any(axis=0)
 
 
 def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) -> Array:
     """The cells that are near a point and see it. Behind a wall, its field is no help."""
-    found = np.zeros(len(cells), bool)
-    for index, cell in enumerate(cells):
-        excess = convex.heights(point, cell.planes).max()
-        if len(cells) == 1 or excess <= size + 4 * layout.slack:
-            found[index] = len(cells) == 1 or excess <= 4 * layout.slack
-        if not found[index] and excess < cell.radius + size:
-            nearest = cell.nearest(point)
-            eye = nearest + 1e-3 * (cell.center - nearest)
-            found[index] = not _is_hidden(layout.triangles, eye, point)
+    if len(cells) == 1:
+        return np.ones(1, bool)
+    gaps = np.array([convex.heights(point, cell.planes).max() for cell in cells])
+    found = gaps <= 4 * layout.slack
+    near = np.flatnonzero(~found & (gaps < np.array([cell.radius + size for cell in cells])))
+    eyes = [0.999 * cells[k].nearest(point) + 0.001 * cells[k].center for k in near]
+    found[near] = ~_are_hidden(layout.triangles, np.reshape(eyes, (-1, 3)), point)
     return found
-
-
-def _in_front(cells: list[Cell], planes: list[Array], slack: float) -> Array:
-    stacked = np.reshape(planes, (-1, 4))
-    return np.array([(convex.heights(cell.vertices, stacked) <= 2 * slack).all() for cell in cells])
 
 
 def _seams(layout: Layout, laws: Mapping[str, Law]) -> list[tuple[int, Law]]:
@@ -133,7 +139,7 @@ def _source_images(
     layout: Layout, cells: list[Cell], laws: Mapping[str, Law], source: Array, reach: float
 ) -> Iterator[_Images]:
     near = _takers(layout, cells, source)
-    for mirrors in _corners(_mirrors(layout, laws, source, reach)):
+    for mirrors in _corners(_mirrors(layout, cells, laws, source, reach)):
         places, weights = source[None], np.ones(1)
         is_close = all(mirror.distance < reach / 2 for mirror in mirrors)
         for mirror in mirrors:
@@ -145,9 +151,7 @@ def _source_images(
                 (places[:, None] + moves).reshape(-1, 3),
                 np.outer(weights, shares).ravel(),
             )
-        yield _Images(
-            places, weights, near & _in_front(cells, [m.plane for m in mirrors], layout.slack)
-        )
+        yield _Images(places, weights, np.all([near, *(m.faced_by for m in mirrors)], axis=0))
 
 
 def _piston_images(
@@ -168,19 +172,20 @@ def _piston_images(
         weights = slope * np.append(2, shares)
     beside = [
         mirror
-        for mirror in _mirrors(layout, laws, middle, reach + size)
+        for mirror in _mirrors(layout, cells, laws, middle, reach + size)
         if abs(mirror.plane[:3] @ normal) < _SQUARE
         and -max(reach / 4, size)
         < convex.heights(piece.corners, mirror.plane).max()
         <= layout.slack
     ]
-    near = _takers(layout, cells, middle, size)
+    near = _takers(layout, cells, middle, size) & _in_front(cells, piece.plane, layout.slack)
     for mirrors in _corners(beside):
         copies, sign = places, (-1) ** sum(mirror.law.is_soft for mirror in mirrors)
-        for plane, _, _ in mirrors:
+        for plane, *_ in mirrors:
             copies = (copies - 2 * convex.heights(copies, plane)[..., None] * plane[:3])[:, ::-1]
-        planes = [piece.plane, *(mirror.plane for mirror in mirrors)]
-        yield _Images(copies, sign * weights, near & _in_front(cells, planes, layout.slack))
+        yield _Images(
+            copies, sign * weights, np.all([near, *(m.faced_by for m in mirrors)], axis=0)
+        )
 
 
 def known_fields(

@@ -97,5 +97,5 @@ class Known(NamedTuple):
                 part += strength * piston.trace(kappa, of_value, rows[span])
             out[span] = part.T
 
-        in_threads(task, spans(len(points), 2**19 / (4 + wanted.sum() + 100 * len(self.pistons))))
+        in_threads(task, spans(len(points), 2**20 / (4 + wanted.sum() + 100 * len(self.pistons))))
         return out

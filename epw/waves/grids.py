@@ -1,5 +1,7 @@
 """Sums of plane waves on tensor grids, where each wave is a product of three factors."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,6 +19,7 @@ Axes = tuple[Array, Array, Array]
 # wave is larger there by more than this log, products of its factors would underflow inside.
 _STEEPEST = 150.0
 _NEGLIGIBLE = -70.0
+_POINTS_A_TASK = 20_000
 _FEW_FACES = 256
 _ENTRIES_A_TASK = 2**17  # of the matrix of the first two factors: they stay in the cache
 
@@ -119,9 +122,15 @@ def _sum_on_box(
 
 
 def sum_on_grid(
-    waves: PlaneWaves, coefficients: Array, log_peaks: Array, axes: Axes, mask: Array, out: Array
+    waves: PlaneWaves,
+    coefficients: Array,
+    log_peaks: Array,
+    axes: Axes,
+    mask: Array,
+    out: Array,
+    more: Callable[[Array], Array] | None = None,
 ) -> None:
-    """out[mask] = Σ_p coefficients[p] φ_p, for coefficients (P, k) and out (nx, ny, nz, k).
+    """out[mask] = Σ_p coefficients[p] φ_p + more(points), for coefficients (P, k).
 
     `log_peaks` says roughly how large each wave is on the domain that `mask` marks.
     """
@@ -129,9 +138,20 @@ def sum_on_grid(
     if not len(used[0]):
         return
     x, y, z = (slice(indices[0], indices[-1] + 1) for indices in used)
-    box, inside = (axes[0][x], axes[1][y], axes[2][z]), mask[x, y, z]
-    np.copyto(
-        out[x, y, z],
-        _sum_on_box(waves, coefficients, log_peaks, box, inside),
-        where=inside[..., None],
-    )
+    box, inside, target = (axes[0][x], axes[1][y], axes[2][z]), mask[x, y, z], out[x, y, z]
+    sums = _sum_on_box(waves, coefficients, log_peaks, box, inside)
+
+    def task(slab: slice) -> None:
+        values = sums[slab]
+        if more is not None:
+            # Whole slabs are faster than picking the points, unless most are outside.
+            if inside[slab].mean() > 0.7:
+                points = np.stack(
+                    np.meshgrid(box[0][slab], *box[1:], indexing="ij", copy=False), -1
+                )
+                values = values + more(points.reshape(-1, 3)).reshape(values.shape)
+            else:
+                values[inside[slab]] += more(grid_points((box[0][slab], *box[1:]), inside[slab]))
+        np.copyto(target[slab], values, where=inside[slab, ..., None])
+
+    in_threads(task, spans(len(inside), _POINTS_A_TASK / inside[0].size))

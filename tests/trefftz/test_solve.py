@@ -43,10 +43,8 @@ few = settings(max_examples=4, phases=[Phase.generate])  # each example is a sol
     ],
 )
 def test_a_box_matches_its_modal_sum(kappa, source, tol):
-    field, points = (
-        epw.solve(BOX, kappa, source=source, walls=WALLS, tol=tol),
-        points_in(BOX, source, 100),
-    )
+    field = epw.solve(BOX, kappa, source=source, walls=WALLS, tol=tol)
+    points = points_in(BOX, source, 400)  # in lossy air, fewer would miss most of the field
     assert field.error <= tol
     assert relative(field(points), box_field(SIZE, kappa, source, points, MIXED)) < 3 * field.error
 
