@@ -42,6 +42,7 @@ from epw.solver.solution import Solution
 from epw.special.harmonics import mode_index, modes
 from epw.trefftz.conditions import Dirichlet, Neumann, Robin
 from epw.trefftz.solving import solve
+from epw.trefftz.sweeping import sweep
 from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient
 from epw.waves.expansion import SphericalExpansion, random_solution
 from epw.waves.faces import face_integrals
@@ -109,6 +110,7 @@ __all__ = [
     "special",
     "spherical_wave",
     "spherical_wave_gradient",
+    "sweep",
     "tau",
     "tau_bounds",
     "tetrahedron",

@@ -1,0 +1,283 @@
+"""`sweep`: the field at some receivers, over many wavenumbers."""
+
+import functools
+import math
+import sys
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._arrays import frozen
+from epw._checks import Array
+from epw._files import PathLike, require_writable
+from epw._machine import memory_budget
+from epw._quotas import memory
+from epw._warnings import in_words, quiet, warn
+from epw.cases import Case, Row, runner
+from epw.geometry.cavity import Cavity, layout_of
+from epw.geometry.polyhedron import Polyhedron
+from epw.trefftz import growth
+from epw.trefftz.conditions import RIGID, Robin, WallCondition, Walls, law_at
+from epw.trefftz.field import CavityField, parts_of
+from epw.trefftz.solving import Task, checked_task, ladder_at, solve_task
+
+Progress = Callable[[int, int], None]
+
+_MARGIN = 3  # the error to aim at is tol over this: a level that just misses costs a third solve
+_GAIN = 3  # what one level does to the error
+_NAMED = 8  # doubtful wavenumbers in the warning
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Response:
+    """What `sweep` returns.
+
+    kappas, receivers
+        Shapes (wavenumbers,) and (receivers, 3).
+    values
+        Shape (wavenumbers, receivers), with one more axis for k sources.
+    errors, sizes, doubts
+        For each wavenumber: the `error` of its field, the number of waves, and the warnings that
+        `solve` would have given. The error is relative to the field in the whole volume, so a
+        value in a deep dip is less accurate than that.
+    """
+
+    kappas: Array
+    receivers: Array
+    values: Array
+    errors: Array
+    sizes: Array
+    doubts: tuple[tuple[str, ...], ...]
+
+    def __repr__(self) -> str:
+        doubtful = sum(map(bool, self.doubts))
+        return (
+            f"<Response: values of shape {self.values.shape}, error up to "
+            f"{in_words(self.errors.max())}{f', {doubtful} DOUBTFUL' * bool(doubtful)}>"
+        )
+
+
+def wave_count(field: CavityField) -> int:
+    return sum(len(part.waves) for part in parts_of(field)[0])
+
+
+def shared_memory(max_memory: float | None, workers: int | None) -> float | None:
+    """The budget of one solve. By default, local workers share half of the machine's memory."""
+    if max_memory is None and workers is not None:
+        return min(memory_budget(None), memory() / 2 / check.size(workers, "workers"))
+    return max_memory
+
+
+def _checked_kappas(kappas: ArrayLike) -> list[complex]:
+    given = np.atleast_1d(check.complexes(kappas, "kappas"))
+    if given.ndim > 1 or not given.size:
+        raise ValueError(f"kappas must be a list of one or more numbers, got shape {given.shape}")
+    return [check.wavenumber(k if k.imag else k.real, "each of kappas") for k in given.tolist()]
+
+
+@quiet
+def checked_receivers(receivers: ArrayLike, task: Task) -> Array:
+    points, layout = check.points(receivers, "receivers"), layout_of(task.cavity)
+    if points.ndim > 2 or not points.size:
+        raise ValueError(f"receivers must have shape (3,) or (n, 3) with n > 0, got {points.shape}")
+    points = frozen(points.reshape(-1, 3))
+    if (outside := ~layout.contains(points)).any():
+        raise ValueError(
+            f"the receiver {check.shown(points[outside][0])} is outside the cavity "
+            f"({outside.sum()} of {len(points)} are); the cavity spans "
+            f"{check.shown(layout.low.round(6))} to {check.shown(layout.high.round(6))}"
+        )
+    for source in task.sources:
+        if (near := np.linalg.norm(points - source, axis=1) <= layout.slack).any():
+            raise ValueError(
+                f"the receiver {check.shown(points[near][0])} is at the source, where the field "
+                "is infinite"
+            )
+    return points
+
+
+def _at(task: Task, kappa: complex) -> Task:
+    """With each admittance as its number at this κ, which can be checked, compared and sent."""
+
+    def fixed(condition: WallCondition) -> WallCondition:
+        if isinstance(condition, Robin) and callable(condition.admittance):
+            condition = Robin(
+                check.number(condition.admittance(kappa), "admittance"), condition.data
+            )
+        law_at(condition, kappa)
+        return condition
+
+    try:
+        return task._replace(conditions={name: fixed(c) for name, c in task.conditions.items()})
+    except ValueError as error:
+        raise ValueError(f"at kappa={kappa:g}: {error}") from error
+
+
+@functools.lru_cache(maxsize=8)
+def _served(run: str) -> dict[complex, float]:
+    """The level that suited each κ which this process, or this Dask worker, solved in one run."""
+    return {}
+
+
+def _start(served: dict[complex, float], kappa: complex) -> float | None:
+    """The lower of the two nearest, so that one hard wavenumber makes no other dear."""
+    nearest = sorted([*served], key=lambda other: abs(other - kappa))[:2]
+    return min(served[other] for other in nearest) if len(nearest) == 2 else None
+
+
+def _row(field: CavityField, receivers: Array) -> Row:
+    values = field(receivers)
+    return {
+        "re": values.real.tolist(),
+        "im": values.imag.tolist(),
+        "error": field.error,
+        "size": wave_count(field),
+        "doubts": field.doubts,
+    }
+
+
+def _solved(run: str, task: Task, kappa: complex, receivers: Array) -> list[Row]:
+    field, level = solve_task(task, kappa, start=_start(_served(run), kappa))
+    if not field.doubts:
+        spare = math.log(task.tol / _MARGIN / max(field.error, growth.FLOOR), _GAIN)
+        # Half of it: errors scatter from one wavenumber to the next.
+        _served(run)[kappa] = max(level - max(spare, 0) / 2, growth.LOWEST)
+    return [_row(field, receivers)]
+
+
+def _response(kappas: Sequence[complex], receivers: Array, rows: Sequence[Row]) -> Response:
+    re, im, errors, sizes = (
+        np.array([row[key] for row in rows]) for key in ("re", "im", "error", "size")
+    )
+    return Response(
+        frozen(np.array(kappas)),
+        receivers,
+        frozen(re + 1j * im),
+        frozen(errors),
+        frozen(sizes),
+        tuple(tuple(row["doubts"]) for row in rows),
+    )
+
+
+def response_at(field: CavityField, receivers: Array | None) -> Response:
+    """One field as a sweep of one wavenumber."""
+    points = np.empty((0, 3)) if receivers is None else receivers
+    return _response([field.kappa], points, [_row(field, points)])
+
+
+def _shared_inputs(task: Task, receivers: Array) -> list[Any]:
+    vertices, faces, walls = layout_of(task.cavity).surface
+    mesh = [vertices, np.concatenate(faces), np.array([*map(len, faces)]), walls]
+    return [mesh, task.sources, task.is_one_source, task.tol, task.seed, task.budget, receivers]
+
+
+def _laws(task: Task, kappa: complex) -> dict[str, Any]:
+    return {name: law_at(condition, kappa) for name, condition in task.conditions.items()}
+
+
+def sweep_task(
+    task: Task,
+    kappas: Sequence[complex],
+    receivers: Array,
+    report: Progress,
+    workers: int | None,
+    scheduler: str | None,
+    folder: Path | None,
+) -> Response:
+    """The response for checked arguments, with its doubts not yet issued."""
+    run, shared = uuid.uuid4().hex, _shared_inputs(task, receivers)
+    cases = [
+        Case(functools.partial(_solved, run, own, k, receivers), [shared, k, _laws(own, k)])
+        for k in kappas
+        for own in [_at(task, k)]
+    ]
+    if folder:
+        for name, condition in task.conditions.items():
+            if callable(condition.data):
+                raise ValueError(
+                    f"the data of the wall {name!r} are a function, so a later run could not tell "
+                    "whether saved results belong to them; leave out folder, or give numbers"
+                )
+        folder.mkdir(parents=True, exist_ok=True)
+        require_writable(cases[0].path(folder))
+    with runner(workers, scheduler) as run_cases:
+        parts = run_cases(cases, folder, lambda done: report(round(done * len(cases)), len(cases)))
+    return _response(kappas, receivers, [row for (row,) in parts])
+
+
+def doubts_in_short(response: Response, names: Sequence[str]) -> list[str]:
+    """One warning for all doubtful wavenumbers, or none. `names` are what to call each."""
+    doubtful = [index for index, doubts in enumerate(response.doubts) if doubts]
+    if not doubtful:
+        return []
+    worst = max(doubtful, key=lambda index: response.errors[index])
+    listed = ", ".join([*(names[k] for k in doubtful[:_NAMED]), *["…"] * (len(doubtful) > _NAMED)])
+    return [
+        f"the response is doubtful at {len(doubtful)} of {len(names)} frequencies ({listed}). "
+        f"At {names[worst]}, {' Also, '.join(response.doubts[worst])}"
+    ]
+
+
+def _to_stderr(done: int, count: int) -> None:
+    print(f"{done} of {count} wavenumbers", file=sys.stderr)
+
+
+def sweep(
+    cavity: Cavity | Polyhedron,
+    kappas: ArrayLike,
+    receivers: ArrayLike,
+    *,
+    source: ArrayLike | None = None,
+    walls: Walls = RIGID,
+    tol: float = 1e-3,
+    seed: int = 0,
+    max_memory: float | None = None,
+    progress: bool | Progress = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    folder: PathLike | None = None,
+) -> Response:
+    """The field of `solve` at `receivers` (n, 3), for each of `kappas`.
+
+    The result has `values` (wavenumbers, receivers), with one more axis for k sources, and
+    `errors`, `sizes` and `doubts` for each wavenumber. Doubtful ones share one `AccuracyWarning`,
+    and do not affect the others. Each starts from the waves that its neighbours needed, so runs
+    in another order agree within `tol`, not to the last digit.
+
+    progress
+        True to report on standard error, or a function of the numbers done and asked for.
+    workers, scheduler
+        With the extra `cluster`: start this many local processes, or use a running Dask cluster.
+        `max_memory` is for each of them.
+    folder
+        Each wavenumber is saved there as it finishes, and is not solved again for the same
+        inputs. The walls' data must then be numbers; admittances may still be functions.
+
+    >>> import epw
+    >>> room, kappas = epw.Cavity.box((6, 4, 3)), 2 * np.pi * np.array([40, 50, 60]) / 343
+    >>> response = sweep(room, kappas, [(5, 3, 1.5)], source=(1, 1, 1), walls=epw.Robin(0.1))
+    >>> np.abs(response.values).round(2).tolist(), bool(response.errors.max() < 1e-3)
+    ([[0.09], [0.11], [0.06]], True)
+    """
+    listed = _checked_kappas(kappas)
+    task = checked_task(cavity, source, walls, tol, seed, shared_memory(max_memory, workers))
+    highest = max(listed, key=abs)
+    ladder_at(_at(task, highest), highest)
+    response = sweep_task(
+        task,
+        listed,
+        checked_receivers(receivers, task),
+        progress if callable(progress) else _to_stderr if progress else lambda done, count: None,
+        workers,
+        scheduler,
+        None if folder is None else Path(folder),
+    )
+    for doubt in doubts_in_short(response, [f"kappa={kappa:g}" for kappa in listed]):
+        warn(doubt)
+    return response
