@@ -3,8 +3,19 @@
 They need the extra `plot`, and no display.
 """
 
+from epw.plot.cavities import cavity
 from epw.plot.curves import convergence, singular_values
 from epw.plot.fields import error, field
+from epw.plot.responses import response
 from epw.plot.waves import modal_coefficients, nodes
 
-__all__ = ["convergence", "error", "field", "modal_coefficients", "nodes", "singular_values"]
+__all__ = [
+    "cavity",
+    "convergence",
+    "error",
+    "field",
+    "modal_coefficients",
+    "nodes",
+    "response",
+    "singular_values",
+]

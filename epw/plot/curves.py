@@ -8,6 +8,10 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw.plot.figures import axes_or_new, whole_ticks
 from epw.solver.solution import Solution
+from epw.trefftz.field import CavityField
+from epw.trefftz.sweeping import wave_count
+
+Solved = Solution | CavityField
 
 
 def curve(ax: Any, x: ArrayLike, y: ArrayLike, label: str | None, **style: Any) -> Any:
@@ -20,17 +24,21 @@ def curve(ax: Any, x: ArrayLike, y: ArrayLike, label: str | None, **style: Any) 
     return ax
 
 
-def convergence(
-    fits: Solution | list[Solution], ax: Any = None, *, label: str | None = None
-) -> Any:
+def _last(fit: Solved) -> tuple[int, float]:
+    return wave_count(fit) if isinstance(fit, CavityField) else len(fit.waves), fit.error
+
+
+def convergence(fits: Solved | list[Solved], ax: Any = None, *, label: str | None = None) -> Any:
     """The error against the number of waves, for the history of one fit or for a list of fits.
+
+    What `solve` returns will do too. Its first level has no estimate, and is left out.
 
     >>> import epw
     >>> convergence(epw.fit(epw.PointSource((2, 0, 0), 5), 5, tol=1e-6)).get_xlabel()
     'number of waves'
     """
-    pairs = fits.history if isinstance(fits, Solution) else [(len(f.waves), f.error) for f in fits]
-    sizes, errors = np.transpose(pairs)
+    pairs = fits.history if isinstance(fits, Solved) else [*map(_last, fits)]
+    sizes, errors = np.reshape([pair for pair in pairs if np.isfinite(pair[1])], (-1, 2)).T
     ax = curve(ax, sizes, np.maximum(errors, 1e-17), label, marker="o")
     ax.set(xlabel="number of waves", ylabel="relative error")
     return ax

@@ -8,19 +8,26 @@ import numpy as np
 from epw import _checks as check
 from epw._checks import Array
 from epw.geometry.ball import checked_domain
+from epw.geometry.cavity import Cavity
 from epw.geometry.domain import Domain, shape_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.plot.colours import log_colours
 from epw.plot.figures import axes_or_new
+from epw.plot.responses import LEVEL, decibels
+from epw.plot.slices import cavity_slice, draw_slice, label_slice
 from epw.plot.views import boundary_map, slice_map
 from epw.solver.solution import Solution
+from epw.trefftz.field import CavityField
 
 Function = Callable[[Array], Any]
 _PIXELS = 321
+_PEAK = 0.5  # percent of a slice: round a source, which would leave the rest in one colour
+_DECIBELS = 40  # the span of a scale of levels
 _PARTS: dict[str, tuple[Function, str]] = {
     "real": (np.real, "Re u"),
     "imag": (np.imag, "Im u"),
     "abs": (np.abs, "|u|"),
+    "level": (decibels, LEVEL),
 }
 _VIEWS = ("x", "y", "z", "boundary")
 
@@ -31,12 +38,24 @@ def _view(domain: Domain, view: str, at: float | None) -> tuple[Array, Array, Ar
     return slice_map(domain, "xyz".index(view), at, _PIXELS)
 
 
-def _sampled(function: Function, domain: Domain, points: Array) -> Array:
+def _own_domain(u: Function) -> Any:
+    return u.cavity if isinstance(u, CavityField) else getattr(u, "domain", None)
+
+
+def _sampled(u: Function, domain: Domain | Cavity, view: str, grid: tuple[Array, ...]) -> Array:
     """The function's values, and NaN outside the domain."""
-    inside = domain.contains(points)
+    across, up, points = grid
+    if view != "boundary" and isinstance(u, Solution | CavityField) and domain is _own_domain(u):
+        axes, normal = [across, up], "xyz".index(view)
+        axes.insert(normal, points[0, 0, normal])
+        sheet = u.on_grid(*axes).squeeze(normal).swapaxes(0, 1)
+        inside = ~np.isnan(sheet).reshape(*sheet.shape[:2], -1).all(axis=2)
+        found = sheet[inside]
+    else:
+        inside = domain.contains(points)
+        found = np.asarray(u(points[inside]) if inside.any() else [])
     if not inside.any():
         raise ValueError("at must give a slice that meets the domain")
-    found = np.asarray(function(points[inside]))
     check.require(
         found.ndim == 1, "the shape of the values", found.shape, "(n,): draw one target at a time"
     )
@@ -52,6 +71,7 @@ def _image(
     grid: tuple[Array, ...],
     values: Array,
     label: str,
+    unit: str = "",
     **colours: Any,
 ) -> Any:
     across, up, points = grid
@@ -61,8 +81,7 @@ def _image(
     )
     ax.set_aspect("equal")
     if view != "boundary":
-        names, level = "xyz".replace(view, ""), points[0, 0, "xyz".index(view)]
-        ax.set(xlabel=names[0], ylabel=names[1], title=f"{view} = {level:.4g}")
+        label_slice(ax, view, points[0, 0, "xyz".index(view)], unit)
         return ax
     if isinstance(domain, Polyhedron):
         x, y, z = shape_of(domain).edge_points(0.002)[0].T
@@ -73,6 +92,16 @@ def _image(
     return ax
 
 
+def _colours(part: str, values: Array, peak: float = 0) -> dict[str, Any]:
+    """The largest `peak` percent of the values lie off the scale."""
+    top = np.nanpercentile(values if part == "level" else np.abs(values), 100 - peak)
+    if part == "level":
+        return {"cmap": "magma", "vmin": max(np.nanmin(values), top - _DECIBELS), "vmax": top}
+    if part == "abs":
+        return {"cmap": "magma", "vmax": top}
+    return {"cmap": "RdBu_r", "vmin": -top, "vmax": top}
+
+
 def field(
     u: Function,
     ax: Any = None,
@@ -80,25 +109,38 @@ def field(
     view: str = "z",
     at: float | None = None,
     part: str = "real",
-    domain: Domain | None = None,
+    domain: Domain | Cavity | None = None,
+    unit: str = "",
 ) -> Any:
-    """The "real" or "imag" `part`, or "abs", of a solution or any function of points.
+    """The "real" or "imag" `part`, "abs", or "level" in dB, of a field or any function of points.
 
     `view` is "x", "y" or "z" for the slice on which that coordinate is `at`, by default through
     the centre, or "boundary" for a map of the whole boundary as seen from the centre. `domain`
-    defaults to the solution's own, or the unit ball.
+    defaults to the solution's own, or the unit ball. `unit` is that of length, for the labels.
+
+    A cavity has slices only, by default through the source, with the walls and the source drawn.
 
     >>> import epw
     >>> field(epw.PointSource((2, 0, 0), 5), view="y").get_ylabel()
     'z'
+    >>> room = epw.solve(epw.Cavity.box((6, 4, 3)), 1, source=(1, 1, 1.2), walls=epw.Robin(0.1))
+    >>> field(room, part="level", unit="m").get_title()
+    'z = 1.2 m'
     """
     take, label = _PARTS[check.option(part, "part", _PARTS)]
-    domain = checked_domain(domain or getattr(u, "domain", None))
+    domain = domain or _own_domain(u)
+    if isinstance(domain, Cavity):
+        sources = u.sources if isinstance(u, CavityField) else np.empty((0, 3))
+        grid = cavity_slice(domain, view, at, sources)
+        values = take(_sampled(u, domain, view, grid))
+        colours = _colours(part, values, _PEAK if len(sources) else 0)
+        return draw_slice(ax, domain, view, grid, values, sources, label, unit, colours)
+    domain = checked_domain(domain)
     grid = _view(domain, view, at)
-    values = take(_sampled(u, domain, grid[2]))
-    top = np.nanmax(np.abs(values))
-    colours = {"cmap": "magma"} if part == "abs" else {"cmap": "RdBu_r", "vmin": -top, "vmax": top}
-    return _image(axes_or_new(ax), domain, view, grid, values, label, **colours)
+    values = take(_sampled(u, domain, view, grid))
+    return _image(
+        axes_or_new(ax), domain, view, grid, values, label, unit, **_colours(part, values)
+    )
 
 
 def error(
@@ -112,7 +154,7 @@ def error(
     'boundary'
     """
     grid = _view(solution.domain, view, at)
-    found, expected = (_sampled(u, solution.domain, grid[2]) for u in (solution, exact))
+    found, expected = (_sampled(u, solution.domain, view, grid) for u in (solution, exact))
     errors = np.maximum(np.abs(found - expected) / (np.nanmax(np.abs(expected)) or 1), 1e-17)
     return _image(
         axes_or_new(ax),

@@ -10,8 +10,15 @@ from epw._files import PathLike, replacing, require_writable
 _FORMATS = (".png", ".pdf", ".svg")
 
 
-def axes_or_new(ax: Any) -> Any:
-    return ax or optional("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
+def axes_or_new(ax: Any, size: tuple[float, float] | None = None, **kind: Any) -> Any:
+    if ax:
+        return ax
+    pyplot = optional("matplotlib.pyplot", "plot")
+    return pyplot.subplots(figsize=size, layout="constrained", subplot_kw=kind)[1]
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
 def panels(rows: int, columns: int, width: float = 4.6, height: float = 3.7) -> tuple[Any, Any]:
@@ -41,6 +48,6 @@ def require_path(path: PathLike) -> None:
     require_writable(path)
 
 
-def save(figure: Any, path: PathLike) -> None:
+def save(figure: Any, path: PathLike, **style: Any) -> None:
     with replacing(path) as file:
-        figure.savefig(file, format=Path(path).suffix[1:].lower(), dpi=130)
+        figure.savefig(file, format=Path(path).suffix[1:].lower(), **{"dpi": 130} | style)

@@ -22,6 +22,12 @@ def slice_map(
     low, high = (
         domain.center + sign * shape_of(domain).support(sign * np.eye(3)) for sign in (-1, 1)
     )
+    return plane_map(low, high, normal, domain.center[normal] if at is None else at, pixels)
+
+
+def plane_map(
+    low: Array, high: Array, normal: int, at: float, pixels: int
+) -> tuple[Array, Array, Array]:
     across, up = np.delete(np.linspace(low, high, pixels).T, normal, axis=0)
-    level = domain.center[normal] if at is None else check.real(at, "at")
+    level = check.real(at, "at")
     return across, up, np.insert(np.stack(np.meshgrid(across, up), -1), normal, level, axis=-1)

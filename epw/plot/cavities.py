@@ -1,0 +1,120 @@
+"""A cavity in three dimensions, with its walls and cells."""
+
+from typing import Any
+
+import numpy as np
+
+from epw._checks import Array
+from epw._extras import optional
+from epw.geometry.cavity import Cavity, checked_cavity, layout_of
+from epw.geometry.flat import vector_area
+from epw.geometry.polyhedron import Polyhedron
+from epw.plot.figures import axes_or_new, with_unit
+
+SOURCE = {"marker": "*", "ms": 13, "mfc": "gold", "mec": "k", "mew": 0.8, "ls": "", "zorder": 6}
+_MOST_NAMES = 20  # that colours can tell apart
+_PLAIN = (0.97, 0.96, 0.93)
+_LIGHT = (0.3, 0.45, 0.84)
+_ELEVATION = 32
+
+
+def walls_in_the_air(room: Cavity) -> list[tuple[Array, str]]:
+    """Convex polygons and their names, without what furniture hides."""
+    layout = layout_of(room)
+    if layout.can_be_cut and not layout.is_one_shell:
+        return [(wall.corners, wall.name) for wall in layout.partition().walls]
+    return [(piece.corners, piece.wall) for piece in layout.pieces]
+
+
+def wall_colours(room: Cavity) -> dict[str, Any]:
+    """Empty for one name, or for too many."""
+    palette = np.array(optional("matplotlib", "plot").colormaps["tab20"].colors)
+    light = np.vstack([palette[1::2], 0.25 + 0.75 * palette[::2]])
+    return dict(zip(room.walls, light, strict=False)) if 1 < len(room.walls) <= _MOST_NAMES else {}
+
+
+def _towards_the_eye(azimuth: float) -> Array:
+    turn, rise = np.radians([azimuth, _ELEVATION])
+    return np.array([np.cos(rise) * np.cos(turn), np.cos(rise) * np.sin(turn), np.sin(rise)])
+
+
+def _set_axes(ax: Any, room: Cavity, unit: str) -> None:
+    layout, ticker = layout_of(room), optional("matplotlib.ticker", "plot")
+    extents = layout.high - layout.low
+    ax.set_proj_type("ortho")
+    ax.set_box_aspect(extents)
+    ax.grid(False)
+    for k, name in enumerate("xyz"):
+        ax.set(**{f"{name}lim": (layout.low[k], layout.high[k])})
+        axis, ticks = getattr(ax, f"{name}axis"), round(6 * extents[k] / extents.max())
+        axis.set_label_text(with_unit(name, unit))
+        axis.set_major_locator(ticker.MaxNLocator(max(1, ticks), steps=[1, 2, 5, 10]))
+        axis.pane.set_visible(False)
+        axis.line.set_color("0.6")
+        axis.labelpad = 3 - 4 * (name == "z")
+    ax.tick_params(pad=0, labelsize="small")
+    ax.patch.set_visible(False)
+
+
+def draw_walls(
+    ax: Any, room: Cavity, unit: str, colours: dict[str, Any], from_behind: bool = False
+) -> None:
+    """A cutaway: the far walls are filled, and the near ones show only their edges."""
+    creases, art = layout_of(room).creases, optional("mpl_toolkits.mplot3d.art3d", "plot")
+    walls = walls_in_the_air(room)
+    areas = np.array([vector_area(corners) for corners, _ in walls])
+    # The view in which walls are least seen edge-on.
+    azimuth = max(range(-70, -19, 5), key=lambda a: np.sqrt(abs(areas @ _towards_the_eye(a))).sum())
+    side = -1 if from_behind else 1
+    eye = side * _towards_the_eye(azimuth)
+    ax.view_init(side * _ELEVATION, azimuth + 180 * from_behind)
+    ax.computed_zorder = False
+    far = np.flatnonzero(areas @ eye < 0)
+    shades = 0.93 + 0.12 * side * areas[far] @ _LIGHT / np.linalg.norm(areas[far], axis=1)
+    faces = np.array([colours.get(walls[k][1], _PLAIN) for k in far]) * shades.clip(max=1)[:, None]
+    style = {"facecolors": faces, "edgecolors": faces, "lw": 0.3, "zorder": 1}
+    ax.add_collection3d(art.Poly3DCollection([walls[k][0] for k in far], **style))
+    is_near = (creases.normals @ eye >= 0).all(axis=1)
+    widths = np.where(is_near, 0.4, 1.0) * (1 if len(is_near) < 200 else 0.3)
+    ax.add_collection3d(art.Line3DCollection(creases.ends, color="0.2", lw=widths, zorder=3))
+    _set_axes(ax, room, unit)
+
+
+def draw_cells(ax: Any, room: Cavity) -> None:
+    layout, art = layout_of(room), optional("mpl_toolkits.mplot3d.art3d", "plot")
+    if layout.can_be_cut and (faces := layout.partition().interfaces):
+        style = {"facecolor": (0, 0, 0.5, 0.05), "edgecolor": "navy", "ls": "--", "lw": 0.7}
+        label = f"cuts into {len(layout.partition().cells)} cells"
+        polygons = [face.corners for face in faces]
+        ax.add_collection3d(art.Poly3DCollection(polygons, label=label, zorder=2, **style))
+    if layout.reentrant.any():
+        style = {"color": "crimson", "lw": 2 if layout.can_be_cut else 0.6, "zorder": 4}
+        folds = layout.creases.ends[layout.reentrant]
+        ax.add_collection3d(art.Line3DCollection(folds, label="re-entrant edge", **style))
+
+
+def cavity(room: Cavity | Polyhedron, ax: Any = None, *, unit: str = "") -> Any:
+    """A cutaway with a colour for each wall's name, the re-entrant edges, and the cuts into cells.
+
+    `ax` must have `projection="3d"`. `unit` is that of length, for the labels.
+
+    >>> import epw
+    >>> cavity(epw.Cavity.box((6, 4, 3)), unit="m").get_zlabel()
+    'z (m)'
+    """
+    room = checked_cavity(room)
+    ax, colours = axes_or_new(ax, (7.4, 4.8), projection="3d"), wall_colours(room)
+    if ax.name != "3d":
+        raise ValueError('ax must be three-dimensional: make it with projection="3d"')
+    draw_walls(ax, room, unit, colours)
+    draw_cells(ax, room)
+    patch, (handles, labels) = (
+        optional("matplotlib.patches", "plot").Patch,
+        ax.get_legend_handles_labels(),
+    )
+    if handles := [*(patch(color=0.93 * colour) for colour in colours.values()), *handles]:
+        style = {"loc": "center left", "frameon": False, "fontsize": "small"}
+        legend = ax.legend(handles, [*colours, *labels], bbox_to_anchor=(1.22, 0.5), **style)
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+    return ax

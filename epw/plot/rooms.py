@@ -1,0 +1,110 @@
+"""The figures of `epw solve`: the room, beside its response or beside slices of its field."""
+
+import io
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw._checks import Array
+from epw._extras import optional
+from epw._files import PathLike
+from epw.geometry.cavity import Cavity, layout_of
+from epw.plot import figures
+from epw.plot.cavities import SOURCE, cavity, draw_cells, draw_walls, wall_colours
+from epw.plot.fields import field
+from epw.plot.responses import MOST_CURVES, response
+from epw.plot.slices import default_level, slice_inches
+from epw.trefftz.field import CavityField
+from epw.trefftz.sweeping import Response
+
+_ROOM = 4.2  # inches
+_DRAFT_DPI = 50
+
+
+def _figure(width: float, height: float) -> Any:
+    make = optional("matplotlib.figure", "plot").Figure
+    return make(figsize=(width, height), layout="constrained")
+
+
+def _mark_receivers(ax: Any, receivers: Array, is_off: ArrayLike = False) -> None:
+    """In the colours and with the numbers of their curves; white if they are off a slice."""
+    if len(receivers) > MOST_CURVES:
+        ax.plot(*receivers.T, ".", color="0.3", ms=2, zorder=5)
+        return
+    for k, point in enumerate(receivers):
+        fill, ink = ("w", f"C{k}") if np.broadcast_to(is_off, len(receivers))[k] else (f"C{k}", "w")
+        ax.plot(*point[:, None], "o", mfc=fill, mec=ink, mew=0.8, ms=11, zorder=5)
+        style = {"ha": "center", "va": "center_baseline", "size": 7, "weight": "bold"}
+        ax.text(*point, k + 1, color=ink, zorder=6, **style)
+
+
+def save_cropped(figure: Any, path: PathLike) -> None:
+    """To the ink. Matplotlib's own tight box keeps the whole square of a 3D panel."""
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    box, draft = figure.get_tightbbox().padded(0.5), io.BytesIO()
+    figure.savefig(draft, format="png", dpi=_DRAFT_DPI, bbox_inches=box, facecolor="w")
+    draft.seek(0)
+    ink = optional("matplotlib.image", "plot").imread(draft)[::-1].min(axis=2) < 1
+    places = box.p0 + np.argwhere(ink.T) / _DRAFT_DPI
+    box = box.from_extents(*places.min(axis=0), *places.max(axis=0))
+    figures.save(figure, path, dpi=200, bbox_inches=box.padded(0.12))
+
+
+def alone(room: Cavity, unit: str) -> Any:
+    """Named walls get a second view, from behind, with the walls that the first omits."""
+    colours = wall_colours(room)
+    figure = _figure(12 if colours else 7.4, 4.8)
+    *others, first = figure.subplots(
+        1,
+        1 + bool(colours),
+        squeeze=False,
+        subplot_kw={"projection": "3d"},
+        gridspec_kw={"wspace": 0.1},
+    )[0]
+    cavity(room, first, unit=unit)
+    for ax in others:
+        draw_walls(ax, room, unit, colours, from_behind=True)
+        draw_cells(ax, room)
+        ax.set_title("from below and behind", size="medium", y=1.07)
+        first.set_title("from above", size="medium", y=1.07)
+    return figure
+
+
+def with_response(room: Cavity, sources: Array, swept: Response, sound_speed: float) -> Any:
+    figure = _figure(_ROOM + 6.6, 3.9)
+    places = figure.add_gridspec(1, 2, width_ratios=[_ROOM, 6.6], wspace=0.1)
+    ax = figure.add_subplot(places[0], projection="3d")
+    draw_walls(ax, room, "m", {})
+    is_few, floor = len(swept.receivers) <= MOST_CURVES, layout_of(room).low[2]
+    for x, y, z in [*sources, *(swept.receivers if is_few else ())]:  # stems tell depth from height
+        ax.plot([x, x], [y, y], [floor, z], "k:", lw=0.8, marker=".", ms=3, markevery=[0], zorder=4)
+    _mark_receivers(ax, swept.receivers)
+    if len(sources):
+        ax.plot(*sources.T, label="source", **SOURCE)
+        ax.legend(
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            frameon=False,
+            fontsize="small",
+            handletextpad=0.2,
+        )
+    response(swept, figure.add_subplot(places[1]), sound_speed=sound_speed)
+    return figure
+
+
+def with_slices(solved: CavityField, receivers: Array | None, unit: str) -> Any:
+    """Across the room's shortest extent, which gives the plan whichever axis is up."""
+    layout = layout_of(solved.cavity)
+    normal = 2 - int(np.argmin((layout.high - layout.low)[::-1]))
+    width, height = slice_inches(solved.cavity, "xyz"[normal])
+    level = default_level(solved.cavity, normal, solved.sources)
+    rows, columns = (2, 1) if width > 2 * height else (1, 2)
+    figure = _figure(columns * width, rows * height + 0.3)
+    for ax, part in zip(figure.subplots(rows, columns), ("real", "level"), strict=True):
+        field(solved, ax, view="xyz"[normal], at=level, part=part, unit=unit)
+        if receivers is not None:
+            is_off = np.abs(receivers[:, normal] - level) > layout.slack
+            _mark_receivers(ax, np.delete(receivers, normal, axis=1), is_off)
+    return figure
