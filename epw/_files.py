@@ -11,6 +11,11 @@ from typing import BinaryIO
 PathLike = str | os.PathLike[str]
 
 
+def cache_folder() -> Path:
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(os.environ.get("EPW_CACHE_DIR") or Path(user_cache, "epw"))
+
+
 def _beside(target: Path) -> Path:
     return target.with_name(f".{uuid.uuid4().hex}.tmp")
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import epw
-from epw.cli import checking, fitting, studies
+from epw.cli import checking, fitting, solving, studies
 
 # Plain help: Rich's would double the time to start, and would read brackets as markup.
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("solve")(solving.solve)
 app.command("fit")(fitting.fit)
 app.command("eval")(fitting.evaluate)
 app.command("verify")(checking.verify)

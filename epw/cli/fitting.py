@@ -15,6 +15,7 @@ from epw import _checks as check
 from epw._files import require_distinct, require_writable
 from epw._warnings import in_words
 from epw.cli import output
+from epw.cli.flags import position
 from epw.geometry.domain import Domain
 from epw.io.fields import require_field_path, value_columns, write_field
 from epw.plot.figures import require_path, save
@@ -25,14 +26,6 @@ _DOMAINS: dict[str, Callable[[], Domain]] = {
     "cube": epw.cube,
     "tetrahedron": epw.tetrahedron,
 }
-
-
-def _position(text: str) -> list[float]:
-    try:
-        x, y, z = map(float, text.split(","))
-    except ValueError:
-        raise ValueError(f"--source must be three numbers X,Y,Z, got {text!r}") from None
-    return [x, y, z]
 
 
 def _domain(name: str | None) -> Domain | None:
@@ -98,7 +91,7 @@ def fit(
         if plot:
             require_path(plot)
         body = _domain(domain)
-        field = None if source is None else epw.PointSource(_position(source), kappa)
+        field = None if source is None else epw.PointSource(position(source), kappa)
         points, values = epw.read_samples(samples) if samples else np.empty((2, 0))
         start = time.perf_counter()
         with output.progress() as show:
@@ -158,7 +151,7 @@ def fit(
 
 
 def evaluate(
-    solution: Annotated[Path, Argument(help="A file from `epw fit -o`.")],
+    solution: Annotated[Path, Argument(help="A file from `epw fit -o` or `epw solve -o`.")],
     points: Annotated[Path, Argument(help="A table with the columns x, y, z.")],
     out: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write .csv, .npy or .vtk.")

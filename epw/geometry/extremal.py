@@ -1,15 +1,13 @@
 """Extremal systems of points on the sphere (Section 2.3), computed once and cached."""
 
 import math
-import os
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
-from epw._files import replacing
+from epw._files import cache_folder, replacing
 from epw._machine import blas_threads
 from epw._quotas import cores
 from epw.geometry.domain import Rule, fibonacci
@@ -108,8 +106,7 @@ def extremal_points(degree: int) -> Rule:
     (9, True)
     """
     degree = check.integer(degree, "degree", 0, MAX_EXTREMAL_DEGREE)
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("EPW_CACHE_DIR") or Path(user_cache, "epw"))
+    folder = cache_folder()
     starts = _starts(degree)  # in the name, so that the best of fewer is not taken for this
     path = folder / f"extremal-{degree}{f'-best-of-{starts}' if starts > 1 else ''}.npy"
     with suppress(OSError, ValueError, TypeError, EOFError):  # absent or damaged: compute again

@@ -1,13 +1,16 @@
-"""Writing a field's values at points: CSV, .npy, or VTK for ParaView."""
+"""Writing a field's values: CSV, .npy, or VTK for ParaView."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike, replacing, require_writable
+
+_VTK = "# vtk DataFile Version 3.0\nepw field\nBINARY\nDATASET"  # the legacy format
 
 
 def value_columns(values: Array) -> dict[str, Array]:
@@ -30,20 +33,24 @@ def _npy(file: BinaryIO, points: Array, columns: dict[str, Array]) -> None:
     np.save(file, np.column_stack([points, *columns.values()]))
 
 
+def _vtk_data(file: BinaryIO, columns: dict[str, Array]) -> None:
+    count = len(next(iter(columns.values())))
+    file.write(f"POINT_DATA {count}\nFIELD values {len(columns)}\n".encode())
+    for name, column in columns.items():
+        file.write(f"{name} 1 {count} double\n".encode() + column.astype(">f8").tobytes() + b"\n")
+
+
 def _vtk(file: BinaryIO, points: Array, columns: dict[str, Array]) -> None:
-    """The legacy binary format, with a cell at each point so that ParaView draws it."""
+    """With a cell at each point, so that ParaView draws it."""
     count, ones = len(points), np.ones(len(points), ">i4")
-    head = "# vtk DataFile Version 3.0\nepw field\nBINARY\nDATASET UNSTRUCTURED_GRID"
     sections = {
-        f"{head}\nPOINTS {count} double": points.astype(">f8"),
+        f"{_VTK} UNSTRUCTURED_GRID\nPOINTS {count} double": points.astype(">f8"),
         f"CELLS {count} {2 * count}": np.column_stack([ones, np.arange(count)]).astype(">i4"),
         f"CELL_TYPES {count}": ones,
     }
-    for index, (name, column) in enumerate(columns.items()):
-        start = "" if index else f"POINT_DATA {count}\nFIELD values {len(columns)}\n"
-        sections[f"{start}{name} 1 {count} double"] = column.astype(">f8")
     for heading, array in sections.items():
         file.write(f"{heading}\n".encode() + array.tobytes() + b"\n")
+    _vtk_data(file, columns)
 
 
 _WRITERS = {".csv": _csv, ".npy": _npy, ".vtk": _vtk}
@@ -59,3 +66,25 @@ def write_field(path: PathLike, points: Array, values: Array) -> None:
     writer = _WRITERS[require_field_path(path)]
     with replacing(path) as file:
         writer(file, points, value_columns(values))
+
+
+def write_grid(path: PathLike, axes: Sequence[Array], values: Array) -> None:
+    """VTK of values (nx, ny, nz) on evenly spaced axes."""
+    lines = {
+        "DIMENSIONS": [len(axis) for axis in axes],
+        "ORIGIN": [axis[0] for axis in axes],
+        "SPACING": [np.ptp(axis) / (len(axis) - 1) for axis in axes],
+    }
+    head = "".join(f"{name} {x} {y} {z}\n" for name, (x, y, z) in lines.items())
+    flat = values.ravel(order="F")  # x runs fastest
+    with replacing(path) as file:
+        file.write(f"{_VTK} STRUCTURED_POINTS\n{head}".encode())
+        _vtk_data(file, value_columns(flat) | {"abs": np.abs(flat)})
+
+
+def write_rows(path: PathLike, rows: Iterable[dict[str, Any]]) -> None:
+    """CSV of numbers, in the shortest digits that lose nothing."""
+    with replacing(path) as file:
+        for index, row in enumerate(rows):
+            for cells in [row.values()] if index else [row, row.values()]:
+                file.write(f"{','.join(map(str, cells))}\n".encode())

@@ -1,0 +1,108 @@
+"""From the text of a flag to what the library takes."""
+
+from collections.abc import Sequence
+from decimal import Decimal, DecimalException
+from pathlib import Path
+
+import numpy as np
+
+import epw
+from epw import _checks as check
+from epw.geometry.cavity import Cavity, layout_of
+from epw.io import cells
+from epw.trefftz.conditions import RIGID, WallCondition, conditions_by_wall
+
+_MOST_FREQUENCIES = 100_000
+_SLACK = Decimal("0.001")  # of a step, by which one such as 0.333334 may miss LAST
+
+
+def position(text: str, name: str = "--source", form: str = "X,Y,Z") -> list[float]:
+    try:
+        x, y, z = map(float, text.split(","))
+    except ValueError:
+        raise ValueError(f"{name} must be three numbers {form}, got {text!r}") from None
+    return [x, y, z]
+
+
+def number(text: str, name: str, also: str = "") -> complex:
+    """A comma is refused: it could be a decimal mark, or stand between the two parts."""
+    found = None if "," in text else cells.number(cells.tidy(text)[0])
+    if found is None:
+        raise ValueError(f"{name} must be {also}a number such as 0.1 or 0.1+0.05i, got {text!r}")
+    found = check.number(found, name)
+    return found if found.imag else found.real
+
+
+def once(given: Sequence[str] | None, name: str) -> str | None:
+    """For a flag whose repeats would otherwise be dropped without a word."""
+    if given and len(given) > 1:
+        raise ValueError(f"give {name} only once, got {' and '.join(given)}")
+    return given[0] if given else None
+
+
+def cavity(mesh: str, scale: float) -> Cavity:
+    scale = check.positive(scale, "--scale")
+    if mesh.startswith("box:"):
+        sizes = position(mesh.removeprefix("box:"), "the size of a box", "as in box:6,4,3")
+        return epw.Cavity.box(scale * check.positives(sizes, "the size of a box"))
+    if not Path(mesh).suffix:
+        raise ValueError(f"MESH must be a mesh file, or a box as in box:6,4,3, got {mesh!r}")
+    return epw.read_cavity(mesh, scale=scale)
+
+
+def frequencies(text: str) -> list[float]:
+    """Steps are taken in decimals, so that 0.1:0.3:0.1 ends at 0.3."""
+    try:
+        parts = [*map(Decimal, text.split(":"))]
+        first, last, step = parts * 3 if len(parts) == 1 else parts
+    except (DecimalException, ValueError):
+        raise ValueError(f"--frequency must be F or FIRST:LAST:STEP, got {text!r}") from None
+    check.positives([*map(float, parts)], "each number of --frequency")
+    if last < first:
+        raise ValueError(f"--frequency must be FIRST:LAST:STEP with LAST ≥ FIRST, got {text!r}")
+    count = int((last - first) / step + _SLACK) + 1
+    if count > _MOST_FREQUENCIES:
+        raise ValueError(
+            f"--frequency {text} has over {_MOST_FREQUENCIES:,} steps; take longer ones"
+        )
+    return [float(min(first + k * step, last)) for k in range(count)]
+
+
+def _by_wall(given: Sequence[str], flag: str, form: str, room: Cavity) -> dict[str, str]:
+    """A wall's own flag wins over `all`, and of two alike the later."""
+    named = {}
+    for text in given:
+        name, sign, value = text.rpartition("=")
+        if not sign:
+            raise ValueError(f"{flag} must be NAME={form}, got {text!r}")
+        named[name.strip()] = value.strip()
+    default = dict.fromkeys(room.walls, named.pop("all")) if "all" in named else {}
+    try:
+        conditions_by_wall(dict.fromkeys(named, RIGID), room.walls)
+    except ValueError as error:
+        raise ValueError(f"{flag}: {error}. --list shows them all") from None
+    return default | named
+
+
+def conditions(
+    walls: Sequence[str], drives: Sequence[str], room: Cavity
+) -> dict[str, WallCondition]:
+    kinds, data = (
+        _by_wall(walls, "--wall", "ADMITTANCE", room),
+        _by_wall(drives, "--drive", "G", room),
+    )
+    found: dict[str, WallCondition] = {}
+    for name in room.walls:
+        kind, g = kinds.get(name, "0"), number(data.get(name, "0"), "G of --drive")
+        if kind.lower() == "soft":
+            found[name] = epw.Dirichlet(g)
+        elif kind.lower() != "rigid" and (beta := number(kind, "an admittance", "soft, rigid or ")):
+            found[name] = epw.Robin(beta, g)
+        else:
+            found[name] = epw.Neumann(g)
+    return found
+
+
+def is_driven(walls: dict[str, WallCondition], room: Cavity) -> bool:
+    areas = layout_of(room).wall_areas()
+    return bool(np.any([walls[name].data != 0 for name in walls if areas[name]]))

@@ -1,0 +1,215 @@
+"""`epw solve`."""
+
+import hashlib
+import math
+import shutil
+import sys
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import epw
+from epw import _checks as check
+from epw._checks import Array
+from epw._files import cache_folder, require_distinct, require_writable
+from epw._warnings import in_words
+from epw.cli import flags, output, rooms
+from epw.geometry.cavity import Cavity
+from epw.io.fields import write_rows
+from epw.plot import figures
+from epw.plot import rooms as pictures
+from epw.trefftz import sweeping
+from epw.trefftz.solving import Task, checked_task, ladder_at, solve_task
+
+
+def _wavenumbers(
+    frequency: str | None, kappa: str | None, sound_speed: float
+) -> tuple[list[float], list[complex]]:
+    per_hertz = 2 * math.pi / check.positive(sound_speed, "--sound-speed")
+    if frequency is not None and kappa is None:
+        hertz = flags.frequencies(frequency)
+        return hertz, [check.wavenumber(per_hertz * f) for f in hertz]
+    if kappa is not None and frequency is None:
+        number = check.wavenumber(flags.number(kappa, "--kappa"), "--kappa")
+        return [number.real / per_hertz], [number]
+    raise ValueError("give exactly one of --frequency and --kappa, or --list to see the cavity")
+
+
+def _require_output(out: Path, has_receivers: bool) -> None:
+    if out.suffix.lower() not in ((".csv",) if has_receivers else (".npz", ".vtk")):
+        raise ValueError(
+            f"-o must end in .csv with --receivers, and in .npz or .vtk without, got {out}"
+        )
+    require_writable(out)
+
+
+def _placed(task: Task, source: str | None, receivers: Array | None) -> tuple[Task, Array | None]:
+    position = None if source is None else flags.position(source)
+    try:
+        task = checked_task(task.cavity, position, task.conditions, task.tol, 0, task.budget)
+        return task, None if receivers is None else sweeping.checked_receivers(receivers, task)
+    except ValueError as error:
+        units = ". Positions are in the units of the mesh after --scale, which scales only the mesh"
+        raise ValueError(f"{error}{units * ('cavity' in str(error))}") from None
+
+
+def _folder_to_resume(*command: object) -> Path | None:
+    """Each command has its own, to remove when it is done. Cases check their inputs themselves."""
+    folder = cache_folder() / "sweeps" / hashlib.sha256(repr(command).encode()).hexdigest()[:24]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        require_writable(folder / "case")
+    except OSError as error:
+        advice = "set EPW_CACHE_DIR to a folder that can be written"
+        print(f"Note: this sweep cannot be resumed ({error}); {advice}", file=sys.stderr)
+        return None
+    return folder
+
+
+def _list(room: Cavity, plot: Path | None, unit: str, as_json: bool) -> None:
+    facts, notes = rooms.described(room), rooms.notes(room)
+    if plot:
+        pictures.save_cropped(pictures.alone(room, unit), plot)
+    rooms.report(facts | {"notes": notes}, None, unit, as_json)
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def solve(
+    mesh: Annotated[
+        str,
+        Argument(metavar="MESH", help="An STL, OBJ, PLY or Gmsh file, or a box as in box:6,4,3."),
+    ],
+    frequency: Annotated[
+        list[str] | None,
+        Option(metavar="F|FIRST:LAST:STEP", help="In hertz; LAST is included."),
+    ] = None,
+    kappa: Annotated[
+        str | None, Option(metavar="K", help="A wavenumber instead; 2+0.01i for lossy air.")
+    ] = None,
+    source: Annotated[
+        list[str] | None, Option(metavar="X,Y,Z", help="A point source; commas, no spaces.")
+    ] = None,
+    wall: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=ADMITTANCE",
+            help="As in all=0.1, floor=0.2-0.1i or x0=soft; repeat it. Other walls are rigid.",
+        ),
+    ] = None,
+    drive: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=G", help="A wall's outward derivative, or a soft wall's value."),
+    ] = None,
+    receivers: Annotated[
+        Path | None, Option(metavar="FILE", help="A table with the columns x, y, z.")
+    ] = None,
+    scale: Annotated[
+        float,
+        Option(metavar="S", help="Scales only the mesh, not the positions: 0.001 for millimetres."),
+    ] = 1,
+    sound_speed: Annotated[float, Option(metavar="C", help="In metres per second.")] = 343,
+    tol: Annotated[float, Option(metavar="T", help="The relative error to reach.")] = 1e-3,
+    max_memory: Annotated[
+        float | None, Option(metavar="BYTES", help="Memory for one frequency. Default: 4e9.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="The response (.csv); without receivers, the field (.npz) or a grid (.vtk).",
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw it (.png, .pdf or .svg).")
+    ] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Sweep on a local cluster.")] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Sweep on a running Dask cluster.")
+    ] = None,
+    listing: Annotated[
+        bool, Option("--list", help="Show the walls, extents and cells, and stop.")
+    ] = False,
+    as_json: output.Json = False,
+) -> None:
+    """Solve for the sound in a room, at one frequency or many.
+
+    A sweep that was stopped picks up when the same command is run again.
+    """
+    with output.reporting() as doubts:
+        unit = "m" if kappa is None else ""  # a wavenumber goes with any unit
+        require_distinct([out, plot], [mesh, receivers])
+        if plot:
+            figures.require_path(plot)
+        if listing:
+            if out:
+                raise ValueError("--list writes no file; leave out -o")
+            return _list(flags.cavity(mesh, scale), plot, unit, as_json)
+        if workers is not None and scheduler is not None:
+            raise ValueError("give --workers or --scheduler, not both")
+        hertz, kappas = _wavenumbers(flags.once(frequency, "--frequency"), kappa, sound_speed)
+        is_sweep, room = len(kappas) > 1, flags.cavity(mesh, scale)
+        walls = flags.conditions(wall or [], drive or [], room)
+        budget = sweeping.shared_memory(max_memory, workers if is_sweep else None)
+        # The size comes first: in a mesh of the wrong units, all positions are wrong too.
+        task = checked_task(room, None, walls, tol, 0, budget)
+        cells = len(ladder_at(task, kappas[-1]).problem.cells)
+        if not source and not flags.is_driven(walls, room):
+            raise ValueError("nothing drives the field; give --source X,Y,Z or --drive NAME=G")
+        if is_sweep and not receivers:
+            raise ValueError("a sweep needs --receivers FILE, a table with the columns x, y, z")
+        if out:
+            _require_output(out, bool(receivers))
+        points = epw.read_points(receivers) if receivers else None
+        task, points = _placed(task, flags.once(source, "--source"), points)
+
+        start, counts, folder = time.perf_counter(), [0], None
+        with output.progress() as show:
+            if is_sweep and points is not None:
+                command = Path.cwd(), mesh, scale, kappas, source, walls, receivers, tol, out, plot
+                folder, counts = _folder_to_resume(*command), []
+
+                def report(done: int, count: int) -> None:
+                    counts.append(done)
+                    show(f"{done} of {count} frequencies", done / count)
+
+                response = sweeping.sweep_task(
+                    task, kappas, points, report, workers, scheduler, folder
+                )
+                doubts += sweeping.doubts_in_short(response, [f"{f:.8g} Hz" for f in hertz])
+            else:
+                show("solving", 0)
+                field, _ = solve_task(
+                    task, kappas[0], lambda size, e: show(f"{size} waves: error {in_words(e)}", 0)
+                )
+                response = sweeping.response_at(field, points)
+                doubts += field.doubts
+        seconds = time.perf_counter() - start
+
+        if out and receivers:
+            write_rows(out, rooms.rows_of(response, hertz))
+        elif out:
+            rooms.save_grid(field, out) if out.suffix.lower() == ".vtk" else field.save(out)
+        if plot and is_sweep:
+            pictures.save_cropped(
+                pictures.with_response(room, task.sources, response, sound_speed), plot
+            )
+        elif plot:
+            figure = pictures.with_slices(field, points, unit)
+            title = f"{hertz[0]:g} Hz" if unit else f"κ = {rooms.text(kappas[0])}"
+            figure.suptitle(title + f", doubtful: error {in_words(field.error)}" * bool(doubts))
+            pictures.save_cropped(figure, plot)
+        facts = rooms.described(room, walls) | rooms.solved(response, hertz)
+        facts |= {"cells": cells, "resumed": counts[0], "time": seconds}
+        facts |= {"output": out and str(out), "plot": plot and str(plot), "warnings": doubts}
+        rooms.report(
+            facts, rooms.rows_of(response, hertz) if receivers and not out else None, unit, as_json
+        )
+        if folder:
+            shutil.rmtree(folder, ignore_errors=True)
+    raise typer.Exit(1 if doubts else 0)
