@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -46,6 +47,11 @@ def _as_workers_inherit(count: int) -> Iterator[None]:
         for name in (*_THREAD_COUNTS, *_SET_BY_DASK):
             os.environ.pop(name, None)
             os.environ.update({name: before[name]} if name in before else {})
+
+
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches local workers too, and each would print a traceback. We close them instead."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 @contextmanager
@@ -106,6 +112,8 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
             raise ConnectionError(
                 f"the scheduler at {address} has no workers; start one with `dask worker {address}`"
             ) from None
+        if workers:
+            client.run(_ignore_interrupts)
 
         def on_cluster(
             function: Callable[..., Any], jobs: Sequence[Job]
