@@ -78,6 +78,9 @@ def draw_walls(
     widths = np.where(is_near, 0.4, 1.0) * (1 if len(is_near) < 200 else 0.3)
     ax.add_collection3d(art.Line3DCollection(creases.ends, color="0.2", lw=widths, zorder=3))
     _set_axes(ax, room, unit)
+    for axis in (ax.xaxis, ax.yaxis) if from_behind else ():  # or they run into the title
+        axis.set_ticks_position("lower")
+        axis.set_label_position("lower")
 
 
 def draw_cells(ax: Any, room: Cavity) -> None:
