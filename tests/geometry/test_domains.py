@@ -50,6 +50,15 @@ def test_rules_lie_on_the_boundary_and_checks_avoid_them(domain):
     assert domain.contains(shape_of(domain).interior_points(100)).all()
 
 
+@pytest.mark.parametrize("axis", [*np.eye(3), *-np.eye(3)])
+def test_a_small_ball_far_from_the_origin_contains_its_own_boundary(axis):
+    """Coordinates are rounded to 1e-7 there, which is 1e-4 of the radius."""
+    ball = epw.Ball(1e9 * axis, 1e-3)
+    rule = ball.boundary_rule(100)
+    assert ball.contains(rule.points).all()
+    assert not ball.contains(rule.points + 1e-5 * rule.normals).any()  # 100 roundings
+
+
 def test_checks_include_the_corners():
     points = shape_of(BOX).check_rule(100).points
     assert np.linalg.norm(BOX.vertices[:, None] - points, axis=-1).min(axis=1).max() < 1e-14

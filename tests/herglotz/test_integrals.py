@@ -23,6 +23,14 @@ def test_the_herglotz_function_of_a_harmonic_is_a_spherical_wave(kappa, radius, 
     assert np.abs(found - expected).max() < 2e-13  # the terms add up to 3.5 in modulus
 
 
+@pytest.mark.parametrize("point", [(1, 1, 1), (-1, -1, 0), (0, 0, -1)])
+def test_the_herglotz_function_resolves_a_point_with_no_others_beside_it(point):
+    """The rule follows the farthest point, so among RAYS those on an axis would set it."""
+    found = epw.herglotz_function(lambda d: np.ones(len(d)), point, 60, 0)
+    expected = 4 * np.pi * special.spherical_jn(0, 60 * np.linalg.norm(point))
+    assert abs(found - expected) < 3e-13  # ε times phases up to 104, in terms that add up to 4π
+
+
 @pytest.mark.parametrize(("kappa", "radius"), [(0.05, 1), (12, 1), (2, 2.5)])
 def test_the_transform_of_a_constant_is_a_bessel_function(kappa, radius):
     """The angles give 8π² j₀(κ|x|) at each ζ, since d·d = 1, and the weight gives Γ(s + 1)."""
@@ -53,6 +61,16 @@ def test_the_endless_kernel_is_the_limit_of_the_christoffel_sums(kappa, zeta):
     node = (1, 2, 3, zeta)
     found = epw.log_reproducing_kernel(node, node, kappa)
     assert abs(found + epw.log_christoffel(zeta, kappa, 1500)) < 1e-14 * (10 + kappa + zeta)
+
+
+@pytest.mark.parametrize("angle", [np.pi / 2, 2, np.pi], ids=["imaginary", "complex", "negative"])
+@pytest.mark.parametrize(("kappa", "zeta"), [(0.1, 50), (6, 60)])
+def test_the_endless_kernel_has_enough_terms_off_the_diagonal(kappa, zeta, angle):
+    """The cosine between the two directions is as large as on the diagonal, but turned."""
+    y, other = (0, 0, 0, zeta), (angle, 0, 0, zeta)
+    found, longer = (epw.reproducing_kernel(y, other, kappa, top) for top in (None, 300))
+    # The terms are the same, and only the order of their sum differs.
+    assert abs(found - longer) < 1e-14 * abs(epw.reproducing_kernel(y, y, kappa))
 
 
 @pytest.mark.parametrize("angle", [1e-7, 1e-3, 0.3, 0.6])

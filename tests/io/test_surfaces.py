@@ -147,9 +147,12 @@ def msh(version, order, **sections):
     )
 
 
+@pytest.mark.parametrize("sign", [1, -1], ids=["forward", "reversed"])
 @pytest.mark.parametrize(("version", "order"), [("4.1", ""), ("4.1", "<"), ("4", "")])
-def test_gmsh_4_with_faces_in_two_groups_one_or_none(version, order, saved):
-    old, groups, box = version == "4", [(1, 2), (1,), (7,), (), (), ()], ("6d", [0] * 6)
+def test_gmsh_4_with_faces_in_two_groups_one_or_none(version, order, sign, saved):
+    """A surface that joins a group the other way round has the group's number negated."""
+    groups = [(1, 2 * sign), (sign,), (7 * sign,), (), (), ()]
+    old, box = version == "4", ("6d", [0] * 6)
     entities = [("4Q", (1, 0, 6, 0)), ("i", [1]), box if old else ("3d", [0] * 3), ("Q", [0])]
     elements = [("4Q", (6, 6, 1, 6)[: 4 - 2 * old])]
     for tag, (face, own) in enumerate(zip(BOX, groups, strict=True), 1):
@@ -178,6 +181,19 @@ def test_gmsh_2_with_a_volume_in_two_groups(saved):
     cells = [(4, group, cell) for cell in TETRAHEDRA for group in (2, 3)]
     cells += [(2, 2, (0, 1, 2)), (2, 2, (0, 2, 3))]
     assert areas(saved("msh", msh_2(cells))) == {"Fußboden 1": 12, "default": 47}
+
+
+@pytest.mark.parametrize("depth", [0.0045, 0.0055])
+def test_a_dent_is_measured_where_it_is_deepest_along_an_edge(depth, saved):
+    """The ceiling sags along a diagonal. Every corner is on the hull, and faces are shallower."""
+    rise = depth * np.linalg.norm(CORNERS[6])
+    corners = CORNERS[:8] + np.outer(np.isin(range(8), (5, 7)), (0, 0, rise))
+    path = saved("obj", obj(*BOX[:-1], (4, 5, 6), (4, 6, 7), corners=corners))
+    if depth < 0.005:
+        assert len(epw.read_mesh(path).vertices) == 8
+    else:
+        with pytest.raises(ValueError, match=r"dented by 0\.5% of its diagonal"):
+            epw.read_mesh(path)
 
 
 def twisted_prism(count):

@@ -184,6 +184,15 @@ def test_points_within_two_percent_of_a_sphere_count_as_on_it(spread, kind):
     assert isinstance(epw.fit_samples(points, SOURCE(points), KAPPA, size=200).domain, kind)
 
 
+@pytest.mark.parametrize("spread", [0.01, 0.5], ids=["ball", "hull"])
+def test_the_default_domain_holds_every_point(spread):
+    """Otherwise the solution would warn at the very points that it was fitted to."""
+    sphere = BALL.boundary_rule(100)
+    depths = spread * BALL.radius * np.random.default_rng(0).random(len(sphere))
+    points = sphere.points - depths[:, None] * sphere.normals
+    assert epw.fit_samples(points, SOURCE(points), KAPPA, size=200).domain.contains(points).all()
+
+
 @pytest.mark.parametrize("deviations", [4.9, 5.1])
 def test_two_readings_disagree_from_five_standard_deviations(deviations, recwarn):
     points, values, noise = measured(200, 0.01)
