@@ -62,6 +62,14 @@ def test_a_matrix_on_a_tilted_face():
     assert ref.face_integrals([], trial, SQUARE).shape == (0, 3)
 
 
+@pytest.mark.parametrize("first", range(4))
+def test_a_warped_face_is_projected_on_its_mean_plane(first):
+    """The corners lie above and below z = 0 in turn, so the face is SQUARE from any of them."""
+    corners = [(x, y, (-1) ** (x + y) * Fraction(1, 10**10)) for x, y, _ in SQUARE]
+    value = ref.face_integrals((0, 0, 0), (1, 2, 3), corners[first:] + corners[:first], digits=20)
+    assert error(value, interval(1, 0, 1) * interval(2, 0, 1)) < 1e-20
+
+
 def test_waves_that_are_nearly_or_exactly_orthogonal():
     value = ref.face_integrals((0, 0, 0), (2 * np.pi, 0, 0), SQUARE, digits=20)
     assert error(value, interval(2 * np.pi, 0, 1)) < 1e-20

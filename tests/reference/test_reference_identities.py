@@ -66,6 +66,13 @@ def test_addition_theorem_at_a_zero():
     assert (identity.left, identity.right, identity.terms, identity.error) == (0, 0, 7, 0)
 
 
+@pytest.mark.parametrize("scale", [2.0**-400, 0.5, -(2.0**400), 2.0**-400 * 1j])
+def test_error_is_relative_to_the_left_side_at_any_scale(scale):
+    """An absolute error would pass any series for a wave that has decayed."""
+    left = mpmath.mpmathify(scale)
+    assert ref.Identity(left, 1.25 * left, 1, 0).error == 0.25
+
+
 def test_error_sees_beyond_the_global_precision():
     one, more = mpmath.mpf(1), mpmath.mp.make_mpf((1 + mp.ldexp(1, -300))._mpf_)
     assert ref.Identity(one, more, 1, 0).error == 2.0**-300
