@@ -90,6 +90,10 @@ def checked_task(
     )
 
 
+def _gigabytes(size: float) -> str:
+    return f"{size / 1e9:,.0f} GB" if size >= 1e11 else f"{size / 1e9:.2g} GB"
+
+
 @quiet
 def ladder_at(task: Task, kappa: complex) -> Ladder:
     """The problem at this wavenumber. It is refused at once if even few waves would not fit."""
@@ -101,8 +105,8 @@ def ladder_at(task: Task, kappa: complex) -> Ladder:
         extents = " × ".join(f"{extent:.4g}" for extent in layout.high - layout.low)
         raise ValueError(
             f"the cavity is {kappa.real * layout.diameter / (2 * np.pi):,.1f} wavelengths across, "
-            f"which needs {size:,} waves and about {needed / 1e9:,.3g} GB of memory; the budget "
-            f"is {task.budget / 1e9:,.3g} GB. It measures {extents}: are these the units of "
+            f"which needs {size:,} waves and about {_gigabytes(needed)} of memory; the budget "
+            f"is {_gigabytes(task.budget)}. It measures {extents}: are these the units of "
             f"1/kappa = {1 / kappa.real:.3g}? For a mesh in millimetres, use scale=0.001 "
             "(--scale 0.001); otherwise lower the frequency or raise max_memory"
         )
@@ -162,6 +166,7 @@ def solve_task(
     (start, solved, errors), history, reason = _climb(
         task, ladder, max(start, growth.LOWEST), report
     )
+    errors = np.maximum(errors, reason == "resonance")  # 100%: the field means nothing
     doubts = (
         [f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[reason]}"]
         if reason

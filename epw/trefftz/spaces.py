@@ -33,7 +33,7 @@ class Space:
         """Of propagative and of evanescent waves. About κ²A/4π modes fit through the boundary."""
         modes = min(abs(kappa) * np.sqrt(self.cell.area / (4 * np.pi)), 1e9)
         total = 1.5 * (modes + 4 + 2.2 * level) ** 2
-        real = min(total, 1.35 * (modes + 3.5) ** 2)
+        real = min(total, 1.35 * (modes * kappa.real / abs(kappa) + 3.5) ** 2)
         return int(real), int(total - real)
 
     def _edge_vectors(self, kappa: complex, level: float) -> list[Array]:

@@ -26,7 +26,7 @@ EIGENVALUE = np.sqrt(1.47562182397)
 def test_an_eigenvalue_is_a_doubt(cavity, kappa, source):
     with pytest.warns(epw.AccuracyWarning, match="eigenvalue"):
         field = epw.solve(cavity, kappa, source=source)
-    assert field.error > 0.25
+    assert field.error >= 1
     assert "DOUBTFUL" in repr(field)
 
 
@@ -116,7 +116,7 @@ def test_a_tolerance_out_of_reach_is_given_up_once_it_is_dear():
         ({"source": []}, "source"),
         ({"kappa": 1 - 0.1j}, "imaginary part of at least 0"),
         ({"kappa": 0}, "kappa"),
-        ({"kappa": 2000}, r"about [\d.e+]+ GB.*units.*--scale"),
+        ({"kappa": 2000}, r"about [\d,]+ GB.*units.*--scale"),
         ({"kappa": 1e300}, "GB"),
         ({"max_memory": 1000}, "budget"),
         ({"tol": 0}, "tol"),
