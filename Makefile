@@ -5,7 +5,8 @@ BIN = $(VENV)/bin
 .PHONY: demo test test-mesh lint benchmark
 
 demo: $(VENV)/ready
-	$(BIN)/epw fit --kappa 5 --source 2,0,0
+	$(BIN)/epw solve examples/room.obj --frequency 250 --source 1.3,1.1,1.2 --wall all=0.1 \
+		--receivers examples/seats.csv --plot demo.png
 
 test: $(VENV)/ready
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 8 --dist worksteal
