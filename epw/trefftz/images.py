@@ -143,14 +143,11 @@ def _source_images(
         places, weights = source[None], np.ones(1)
         is_close = all(mirror.distance < reach / 2 for mirror in mirrors)
         for mirror in mirrors:
-            steps, shares = _reflection(
-                mirror, 2 * reach, _LINE_DENSITY[len(mirrors) - 1] * is_close
-            )
+            density = _LINE_DENSITY[len(mirrors) - 1] * is_close
+            steps, shares = _reflection(mirror, 2 * reach, density)
             moves = (2 * mirror.distance + steps)[:, None] * mirror.plane[:3]
-            places, weights = (
-                (places[:, None] + moves).reshape(-1, 3),
-                np.outer(weights, shares).ravel(),
-            )
+            places = (places[:, None] + moves).reshape(-1, 3)
+            weights = np.outer(weights, shares).ravel()
         yield _Images(places, weights, np.all([near, *(m.faced_by for m in mirrors)], axis=0))
 
 

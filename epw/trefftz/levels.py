@@ -9,6 +9,7 @@ from epw._machine import interruptibly
 from epw.geometry.convex import Cell
 from epw.trefftz.assembly import assemble
 from epw.trefftz.blocks import Order, elimination_order, solve_blocks, work
+from epw.trefftz.curved import MANY_WALLS
 from epw.trefftz.field import Part
 from epw.trefftz.growth import Work
 from epw.trefftz.problem import Problem
@@ -52,9 +53,7 @@ class Ladder:
         self.problem, self._seed = problem, seed
         volumes = np.array([cell.volume for cell in problem.cells])
         counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int)
-        self._points = [
-            _points_in(cell, count) for cell, count in zip(problem.cells, counts, strict=True)
-        ]
+        self._points = [*map(_points_in, problem.cells, counts)]
         self._weights = np.repeat(volumes / counts, counts)
         self._known: Array | None = None
         self._plans: dict[float, tuple[list[int], Order]] = {}
@@ -69,8 +68,11 @@ class Ladder:
     def cost(self, level: float) -> Work:
         sizes, order = self._plan(level)
         matrix, operations = work(sizes, order)
-        vectors = sum(sizes) * (4000 + 100 * len(self.problem.columns))
-        return Work(sum(sizes), matrix + vectors, operations)
+        walls = np.array([len(own) for own in self.problem.walls])
+        a_wave = 2000 + 100 * len(self.problem.sources) + 300 * np.minimum(walls + 4, 80)
+        points = 10 * walls * (walls > MANY_WALLS)  # of the Gauss rules on a curved wall
+        counts = np.array(sizes, float)
+        return Work(sum(sizes), matrix + counts @ a_wave, operations + 8 * counts**2 @ points)
 
     def _probe(self, index: int, waves: PlaneWaves) -> Array:
         cell = self.problem.cells[index]
@@ -82,20 +84,14 @@ class Ladder:
         sets = [space.waves(problem.kappa, problem.eta, level, rng) for space in problem.spaces]
         blocks, right = assemble(problem, sets)
         for index, waves in enumerate(sets):
-            right[index] = np.asfortranarray(
-                np.column_stack([right[index], self._probe(index, waves)])
-            )
-        order = self._plan(level)[1]
-        solved = interruptibly(lambda: solve_blocks(blocks, right, order))
+            columns = np.column_stack([right[index], self._probe(index, waves)])
+            right[index] = np.asfortranarray(columns)
+        solved = interruptibly(lambda: solve_blocks(blocks, right, self._plan(level)[1]))
         parts = [
-            Part(cell.planes, waves, found[:, :-1], known)
-            for cell, waves, found, known in zip(
-                problem.cells, sets, solved, problem.known, strict=True
-            )
+            Part(cell.planes, sets[k], solved[k][:, :-1], problem.data.known[k])
+            for k, cell in enumerate(problem.cells)
         ]
-        values = np.vstack(
-            [combine(*triple) for triple in zip(sets, solved, self._points, strict=True)]
-        )
+        values = np.vstack([*map(combine, sets, solved, self._points)])
         return Level(level, parts, values)
 
     def differences(self, coarse: Level, fine: Level) -> Array:
@@ -104,10 +100,8 @@ class Ladder:
             pairs = zip(fine.parts, self._points, strict=True)
             known = np.vstack([part.known_values(points) for part, points in pairs])
             self._known = np.column_stack([known, np.zeros(len(known))])
-        changes, squares = (
-            np.abs(fine.values - coarse.values) ** 2,
-            np.abs(fine.values + self._known) ** 2,
-        )
+        changes = np.abs(fine.values - coarse.values) ** 2
+        squares = np.abs(fine.values + self._known) ** 2
         is_far = np.ones(changes.shape, bool)
         if len(sources := self.problem.sources):
             distances = np.linalg.norm(np.vstack(self._points)[:, None] - sources, axis=-1)

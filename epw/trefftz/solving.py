@@ -126,30 +126,25 @@ def _climb(
 ) -> tuple[_Pair, list[tuple[int, float]], str]:
     """The best pair, the size and error of each level, and the reason if `tol` is not met."""
     rungs, history, best, before = list[Rung](), [], None, None
-    level: float | str = (
-        growth.highest_level(ladder.cost, task.budget, growth.LOWEST + 1, start + 1) - 1
-    )
+    second = growth.highest_level(ladder.cost, task.budget, growth.LOWEST + 1, start + 1)
+    level: float | str = max(second - 1, growth.LOWEST)
     while not isinstance(level, str):
         with within_quotas():
             solved = ladder.solve(level)
-        if before is None:
-            rungs.append(Rung(level, np.inf, np.inf))
-            history.append((solved.size, np.inf))
-        else:
+        rung, error = Rung(level, np.inf, np.inf, ladder.problem.hidden_error(solved.size)), np.inf
+        if before is not None:
             *differences, probe = ladder.differences(before, solved).tolist()
-            rungs.append(
-                Rung(level, max(differences), probe, ladder.problem.hidden_error(solved.size))
-            )
-            pair = _Pair(before.level, solved, growth.errors(rungs, np.array(differences)))
-            best = pair if best is None or pair.errors.max() <= best.errors.max() else best
-            history.append((solved.size, float(pair.errors.max())))
+            rung = rung._replace(difference=max(differences), probe=probe)
+            pair = _Pair(before.level, solved, growth.errors([*rungs, rung], np.array(differences)))
+            error = float(pair.errors.max())
+            best = pair if best is None or error <= best.errors.max() else best
+        before = solved
+        rungs.append(rung)
+        history.append((solved.size, error))
         if report:
-            report(*history[-1])
-        is_done = history[-1][1] <= task.tol
-        level, before = (
-            "" if is_done else growth.next_level(rungs, task.tol, ladder.cost, task.budget),
-            solved,
-        )
+            report(solved.size, error)
+        is_done = error <= task.tol
+        level = "" if is_done else growth.next_level(rungs, task.tol, ladder.cost, task.budget)
     assert best is not None
     return best, history, level
 
@@ -163,22 +158,17 @@ def solve_task(
     problem = ladder.problem
     if start is None:
         start = growth.first_level(tol, abs(kappa) * problem.layout.diameter)
-    (start, solved, errors), history, reason = _climb(
-        task, ladder, max(start, growth.LOWEST), report
-    )
-    errors = np.maximum(errors, reason == "resonance")  # 100%: the field means nothing
-    doubts = (
-        [f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[reason]}"]
-        if reason
-        else []
-    )
-    if (rough := problem.unresolved) > 3 * max(tol, errors.max()):
+    (start, solved, errors), history, reason = _climb(task, ladder, start, report)
+    errors, doubts = np.maximum(errors, reason == "resonance"), []  # 100%: no digit is right
+    if reason:
+        doubts += [f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[reason]}"]
+    if (rough := problem.data.unresolved) > 3 * max(tol, errors.max()):
         errors = np.maximum(errors, rough)
         doubts.append(
             "the walls' data are too rough to integrate, which leaves an error of up to "
             f"{in_words(rough)}. Where they jump, make each part a wall of its own."
         )
-    shape = () if task.is_one_source and not problem.data_shape else (len(problem.columns),)
+    shape = () if task.is_one_source and not problem.data.shape else (problem.data.fields,)
     field = CavityField(
         task.cavity, task.sources, solved.parts, shape, frozen(errors), doubts, history
     )
@@ -228,9 +218,8 @@ def solve(
     """
     kappa = check.wavenumber(kappa)
     task = checked_task(cavity, source, walls, tol, seed, max_memory)
-    field, _ = solve_task(
-        task, kappa, progress if callable(progress) else _to_stderr if progress else None
-    )
+    report = progress if callable(progress) else _to_stderr if progress else None
+    field, _ = solve_task(task, kappa, report)
     for doubt in field.doubts:
         warn(doubt)
     return field
