@@ -20,7 +20,7 @@ _ERROR = 1e-3  # of the tolerance, on each panel: comparing levels does not show
 _WIDEST = 0.15  # of the diameter: the widest panel for a user's function, to see spots of 1%
 
 
-def _rule(faces: Sequence[Wall | Interface], nodes: int) -> tuple[Array, Array, Array]:
+def rule_on(faces: Sequence[Wall | Interface], nodes: int) -> tuple[Array, Array, Array]:
     """About nodes² points on these faces, with their weights and normals."""
     triangles, owners = convex.fan([face.corners for face in faces])
     count = max(1, int(nodes / np.sqrt(len(triangles))))
@@ -33,7 +33,7 @@ def _shape(walls: Sequence[Wall], laws: Mapping[str, Law], sources: int) -> tupl
     shapes = set[tuple[int, ...]]()
     for name, wall in {wall.name: wall for wall in walls}.items():
         if callable(laws[name].data):
-            points, _, normals = _rule([wall], 4)
+            points, _, normals = rule_on([wall], 4)
             shapes.add(laws[name].sample(points, normals).shape[1:])
     if len(counts := {sources, *(shape[0] for shape in shapes if shape)} - {0, 1}) > 1:
         listed = " and ".join(map(str, sorted(counts)))
@@ -94,13 +94,13 @@ class Data:
             groups[wall.cell, wall.name].append(wall)
         total = np.zeros(self.fields)
         for walls in groups.values():
-            points, weights, normals = _rule(
+            points, weights, normals = rule_on(
                 walls, 120 if callable(self._laws[walls[0].name].data) else 6
             )
             total += weights @ np.abs(self.on_wall(walls[0], normals, points)) ** 2
         for face in partition.interfaces:
             if (self._takers[face.cell] != self._takers[face.other]).any():
-                points, weights, normals = _rule([face], 6)
+                points, weights, normals = rule_on([face], 6)
                 values = self._between(
                     face.cell, face.other, normals, points, np.arange(self.fields)
                 )

@@ -1,5 +1,6 @@
 """Solving at one level, and comparing two."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from epw.geometry.convex import Cell
 from epw.trefftz.assembly import assemble
 from epw.trefftz.blocks import Order, elimination_order, solve_blocks, work
 from epw.trefftz.curved import MANY_WALLS
+from epw.trefftz.data import rule_on
 from epw.trefftz.field import Part
 from epw.trefftz.growth import Work
 from epw.trefftz.problem import Problem
@@ -55,7 +57,6 @@ class Ladder:
         counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int)
         self._points = [*map(_points_in, problem.cells, counts)]
         self._weights = np.repeat(volumes / counts, counts)
-        self._known: Array | None = None
         self._plans: dict[float, tuple[list[int], Order]] = {}
 
     def _plan(self, level: float) -> tuple[list[int], Order]:
@@ -94,12 +95,16 @@ class Ladder:
         values = np.vstack([*map(combine, sets, solved, self._points)])
         return Level(level, parts, values)
 
+    @functools.cached_property
+    def _known(self) -> Array:
+        """The known fields at the points, and 0 for the probe."""
+        kappa, data = self.problem.kappa, self.problem.data
+        pairs, columns = zip(data.known, self._points, strict=True), np.arange(data.fields)
+        values = np.vstack([known.trace(kappa, x, np.zeros(3), 1, columns) for known, x in pairs])
+        return np.column_stack([values, np.zeros(len(values))])
+
     def differences(self, coarse: Level, fine: Level) -> Array:
         """Root mean squares over the volume, relative to the finer field; the probe's is last."""
-        if self._known is None:
-            pairs = zip(fine.parts, self._points, strict=True)
-            known = np.vstack([part.known_values(points) for part, points in pairs])
-            self._known = np.column_stack([known, np.zeros(len(known))])
         changes = np.abs(fine.values - coarse.values) ** 2
         squares = np.abs(fine.values + self._known) ** 2
         is_far = np.ones(changes.shape, bool)
@@ -109,3 +114,28 @@ class Ladder:
         sums = self._weights @ np.array([changes, changes * is_far, squares, squares * is_far])
         ratios = np.sqrt(np.where(sums[:2] == 0, 0, sums[:2] / sums[2:])).max(axis=0)
         return np.where(np.isnan(ratios), np.inf, ratios)
+
+    def hidden_error(self, level: Level) -> float:
+        """What the waves miss of slight bends: no more than they miss of the walls' conditions."""
+        problem = self.problem
+        if (expected := problem.kink_error(level.size)) < problem.tol / 10:
+            return expected
+        misses, area = 0.0, 0.0
+        for part, walls in zip(level.parts, problem.walls, strict=True):
+            for name in {wall.name for wall in walls}:
+                some = [wall for wall in walls if wall.name == name]
+                points, weights, normals = rule_on(some[:: 1 + len(some) // 500], 45)
+                law, slopes = (
+                    problem.laws[name],
+                    np.einsum("nki,ni->nk", part.gradients(points), normals),
+                )
+                trace = law.of_slope * slopes + law.of_value * part.values(points)
+                miss = trace - law.sample(points, normals).reshape(len(points), -1)
+                size = law.of_slope * max(abs(problem.kappa), 1 / problem.layout.diameter) + abs(
+                    law.of_value
+                )
+                misses, area = misses + weights @ np.abs(miss / size) ** 2, area + weights.sum()
+        squares = (
+            self._weights @ np.abs(level.values + self._known)[:, :-1] ** 2 / self._weights.sum()
+        )
+        return min(expected, float(np.nan_to_num(np.sqrt(misses / area / squares)).max()))

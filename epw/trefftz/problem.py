@@ -26,7 +26,7 @@ class Problem:
         self, layout: Layout, kappa: complex, sources: Array, laws: Mapping[str, Law], tol: float
     ) -> None:
         self.layout, self.kappa, self.sources = layout, kappa, sources
-        self.laws, self._tol = laws, tol
+        self.laws, self.tol = laws, tol
         pistons = [piece.corners.mean(axis=0) for piece in driven_patches(layout, laws)]
         edges = edges_of(layout, laws, kappa, np.vstack([sources, *pistons]))
         seams = seams_to_cut(layout, edges, kappa, tol)
@@ -45,9 +45,9 @@ class Problem:
     def data(self) -> Data:
         """Only when needed, so that a problem that is too large is refused first."""
         layout, partition = self.layout, self._partition
-        return Data(layout, partition, self.laws, self.sources, self.kappa, self.eta, self._tol)
+        return Data(layout, partition, self.laws, self.sources, self.kappa, self.eta, self.tol)
 
-    def hidden_error(self, size: int) -> float:
+    def kink_error(self, size: int) -> float:
         """What so many waves miss of slight bends in the walls."""
         resolution = 1.3 * np.sqrt(sum(cell.area for cell in self.cells) / size)
         return float(kink_errors(self.layout, self.kappa, resolution) @ self._is_uncut)

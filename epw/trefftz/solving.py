@@ -131,10 +131,10 @@ def _climb(
     while not isinstance(level, str):
         with within_quotas():
             solved = ladder.solve(level)
-        rung, error = Rung(level, np.inf, np.inf, ladder.problem.hidden_error(solved.size)), np.inf
+        rung, error = Rung(level, np.inf, np.inf), np.inf
         if before is not None:
             *differences, probe = ladder.differences(before, solved).tolist()
-            rung = rung._replace(difference=max(differences), probe=probe)
+            rung = Rung(level, max(differences), probe, ladder.hidden_error(solved))
             pair = _Pair(before.level, solved, growth.errors([*rungs, rung], np.array(differences)))
             error = float(pair.errors.max())
             best = pair if best is None or error <= best.errors.max() else best
