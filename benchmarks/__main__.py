@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import arrays, convergence, evaluation, faces, fits, peers, tolerances
+from benchmarks import arrays, convergence, evaluation, faces, fits, peers, rooms, tolerances
 from epw._names import choose
 
 GROUPS = {
@@ -13,13 +13,18 @@ GROUPS = {
     "start": evaluation.start,
     "scaling": evaluation.scaling,
     "peers": peers.compare,
+    "rooms": rooms.targets,
     "sweep": convergence.sweep,
     "tolerances": tolerances.asked_and_achieved,
     "levels": tolerances.levels,
     "arrays": arrays.interior_errors,
     "tuning": convergence.tuning,
 }
-ON_REQUEST = {"published": convergence.published, "reach": fits.reach}  # many minutes each
+ON_REQUEST = {  # minutes each
+    "published": convergence.published,
+    "reach": fits.reach,
+    "response": rooms.response,
+}
 
 for group in choose(sys.argv[1:] or GROUPS, GROUPS | ON_REQUEST, {}, "benchmark"):
     print(f"\n{group.__doc__}\n")

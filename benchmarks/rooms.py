@@ -1,0 +1,146 @@
+"""`solve` and `sweep` in rooms with β = 0.1 on all walls, each against a baseline."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import epw
+from benchmarks import elements, measure
+from benchmarks.element_meshes import hexahedra
+from benchmarks.measure import Function, Rows, peak_bytes, timed
+from benchmarks.modal_sum import WALLS, box_field
+from epw._checks import Array
+from epw.geometry.cavity import layout_of
+from epw.trefftz.field import CavityField
+
+SIZE, PLAN = (6, 4, 3), [(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)]
+SOURCE, BETA = np.array([1.3, 1.1, 1.2]), 0.1
+ROOMS: dict[str, Callable[[], epw.Cavity]] = {
+    "box": partial(epw.Cavity.box, SIZE),
+    "L": partial(epw.Cavity.prism, PLAN, 3),
+}
+# The room, hertz and tol; then the fastest order and arguments of `hexahedra` that we found.
+TARGETS = [
+    ("box", 500, 1e-3, (7, [8], [6], 4, 0, 1)),
+    ("L", 250, 1e-4, (6, [4, 3], [3, 3], 4, 1, 0.1)),
+    ("L", 100, 1e-3, (4, [3, 2], [2, 2], 3, 1, 0.12)),
+    ("box", 1000, 1e-3, None),
+]
+
+
+def _kappa(hertz: Any) -> Any:
+    return 2 * np.pi * hertz / 343
+
+
+def _solve(room: str, hertz: float, tol: float, source: Array = SOURCE) -> CavityField:
+    return epw.solve(ROOMS[room](), _kappa(hertz), source=source, walls=epw.Robin(BETA), tol=tol)
+
+
+def _inside(room: str, tries: int) -> Array:
+    cavity = ROOMS[room]()
+    points = np.random.default_rng(0).random((tries, 3)) * layout_of(cavity).high
+    return points[cavity.contains(points)]
+
+
+def _judge(room: str, hertz: float, tol: float) -> Callable[[Function], str]:
+    """The root mean square error, relative to the field, at least 0.5 from the source."""
+    points = _inside(room, 4000)
+    points = points[np.linalg.norm(points - SOURCE, axis=1) > 0.5]
+    if room == "box":
+        exact = box_field(SIZE, _kappa(hertz), SOURCE, points, dict.fromkeys(WALLS, BETA))
+    else:  # NGSolve's own error against this shows that the two methods agree
+        exact = _solve(room, hertz, tol / 30)(points)
+    return lambda found: f"{np.linalg.norm(found(points) - exact) / np.linalg.norm(exact):.1e}"
+
+
+def _best_of_few(work: Callable[[], Any]) -> tuple[float, Any]:
+    """Runs are repeated for some 5 seconds at most."""
+    seconds, result = timed(work, 1)
+    repeats = min(int(5 / seconds), 5)
+    return min(seconds, timed(work, repeats)[0]) if repeats else seconds, result
+
+
+def _against_elements() -> Rows:
+    rivals: dict[str, tuple[float, str]] = {}
+    for room, hertz, tol, settings in TARGETS:
+        work, judge = partial(_solve, room, hertz, tol), _judge(room, hertz, tol)
+        (seconds, field), against = _best_of_few(work), ("NGSolve: not installed", "")
+        if elements.is_installed():
+            if settings:  # without them, the room's last run stands
+                order, mesh = settings[0], hexahedra(ROOMS[room](), *settings[1:])
+                slow, found = _best_of_few(
+                    partial(elements.solve, mesh, order, _kappa(hertz), SOURCE, BETA)
+                )
+                rivals[room] = slow, f"NGSolve, {hertz} Hz: {slow:.2f} s, error {judge(found)}"
+            against = rivals[room][1], f"{rivals[room][0] / seconds:.3g}× as fast"
+        yield (
+            f"{room}, {hertz} Hz, tol = {tol:.0e}",
+            f"{seconds:.2f} s",
+            judge(field),
+            field.history[-1][0],
+            f"{peak_bytes(work) / 1e6:.0f} MB",
+            *against,
+        )
+
+
+def _many_sources(room: str) -> tuple[Any, ...]:
+    layout = layout_of(ROOMS[room]())
+    sources = np.array([x for x in _inside(room, 200) if layout.wall_distances(x).min() > 0.3][:50])
+    (seconds, many), (baseline, one) = (
+        _best_of_few(partial(_solve, room, 250, 1e-3, source)) for source in (sources, SOURCE)
+    )
+    return (
+        f"{room}, 250 Hz, tol = 1e-03, {len(sources)} sources",
+        f"{seconds:.2f} s",
+        "",
+        many.history[-1][0],
+        "",
+        f"one source: {baseline:.2f} s, {one.history[-1][0]} waves",
+        f"{seconds / baseline:.1f}× the time",
+    )
+
+
+def _on_grid(name: str, field: Any, low: Any, high: Any) -> tuple[Any, ...]:
+    axes = np.linspace(low, high, 100).T
+    seconds, values = _best_of_few(partial(field.on_grid, *axes))
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)[~np.isnan(values)]
+    baseline = _best_of_few(partial(field, points))[0]
+    return (
+        f"on_grid, 100³ points, {name}",
+        f"{seconds:.2f} s",
+        *[""] * 3,
+        f"a call at the {len(points):,} inside: {baseline:.2f} s",
+        f"{baseline / seconds:.1f}× as fast",
+    )
+
+
+def targets() -> Rows:
+    """Whole calls of solve, against NGSolve's assembly and solve on its best mesh; then grids."""
+    yield "work", "time", "true error", "waves", "memory", "baseline", "ratio"
+    _solve("L", 50, 1e-2)  # compiles
+    yield from _against_elements()
+    yield from map(_many_sources, ROOMS)
+    yield _on_grid("L, 250 Hz", _solve("L", 250, 1e-4), (0, 0, 0), (6, 5, 3))
+    fitted = epw.fit(measure.source("ball"), 5, size=2704)
+    yield _on_grid("a fit of 2704 waves on the ball", fitted, (-1, -1, -1), (1, 1, 1))
+
+
+def response() -> Rows:
+    """100 frequencies in the L from 20 to 250 Hz, with tol = 1e-3, against one solve at 250 Hz."""
+    yield "time", "largest estimated error", "one solve", "ratio"
+    baseline = timed(partial(_solve, "L", 250, 1e-3))[0]
+    kappas, receivers = _kappa(np.linspace(20, 250, 100)), [(5, 1, 1.5), (1, 4, 1)]
+    seconds, found = timed(
+        lambda: epw.sweep(
+            ROOMS["L"](), kappas, receivers, source=SOURCE, walls=epw.Robin(BETA), tol=1e-3
+        ),
+        1,
+    )
+    yield (
+        f"{seconds:.1f} s",
+        f"{found.errors.max():.1e}",
+        f"{baseline:.2f} s",
+        f"{seconds / baseline:.0f} solves",
+    )
