@@ -18,6 +18,7 @@ from epw._files import PathLike, replacing
 from epw._machine import require_memory
 from epw._names import choose
 from epw.experiments import (
+    corner,
     densities,
     modal,
     nodes,
@@ -30,7 +31,7 @@ from epw.experiments import (
 from epw.experiments.study import Case, Finding, Row, Study, Table
 from epw.plot import figures
 
-_MODULES = (spherical, modal, densities, nodes, stability, random_fields, sources)
+_MODULES = (spherical, modal, densities, nodes, stability, random_fields, sources, corner)
 # In the order of the thesis, and then our own.
 STUDIES = sorted(
     (study for module in _MODULES for study in module.STUDIES),

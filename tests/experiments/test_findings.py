@@ -144,6 +144,14 @@ def only_the_maximum_normalisation_holds_as_kappa_grows(table, kappa):
     assert christoffel[-1] > 100 * maximum[-1]
 
 
+@finds("corner", 1.83, colour_scales=0)
+def propagative_waves_stall_at_an_edge_and_only_edge_waves_converge(table, kappa):
+    plain, evanescent, edge = (part.column("error") for _, part in table.groups("kind"))
+    assert plain[-1] > 0.8 * plain[len(plain) // 2]  # for twice the unknowns
+    assert evanescent[-1] < plain[-1] / 1.4
+    assert edge[-1] < min(edge[0], evanescent[-1]) / 20
+
+
 @pytest.mark.parametrize("name", [study.name for study in running.STUDIES])
 def test_each_study_finds_and_writes_what_it_should(name, tmp_path, monkeypatch):
     check, kappa, sizes, colour_scales = CHECKS[name]
