@@ -8,18 +8,26 @@ import numpy as np
 
 import epw
 from benchmarks import elements, measure
+from benchmarks.cavities import (
+    FURNITURE,
+    L_PLAN,
+    SIZE,
+    SOURCE,
+    furnished,
+    points_in,
+    relative,
+    wavenumber,
+)
 from benchmarks.element_meshes import hexahedra
 from benchmarks.measure import Function, Rows, peak_bytes, timed
 from benchmarks.modal_sum import WALLS, box_field
-from epw._checks import Array
 from epw.geometry.cavity import layout_of
 from epw.trefftz.field import CavityField
 
-SIZE, PLAN = (6, 4, 3), [(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)]
-SOURCE, BETA = np.array([1.3, 1.1, 1.2]), 0.1
+BETA = 0.1
 ROOMS: dict[str, Callable[[], epw.Cavity]] = {
     "box": partial(epw.Cavity.box, SIZE),
-    "L": partial(epw.Cavity.prism, PLAN, 3),
+    "L": partial(epw.Cavity.prism, L_PLAN, 3),
 }
 # The room, hertz and tol; then the fastest order and arguments of `hexahedra` that we found.
 TARGETS = [
@@ -30,29 +38,20 @@ TARGETS = [
 ]
 
 
-def _kappa(hertz: Any) -> Any:
-    return 2 * np.pi * hertz / 343
-
-
-def _solve(room: str, hertz: float, tol: float, source: Array = SOURCE) -> CavityField:
-    return epw.solve(ROOMS[room](), _kappa(hertz), source=source, walls=epw.Robin(BETA), tol=tol)
-
-
-def _inside(room: str, tries: int) -> Array:
-    cavity = ROOMS[room]()
-    points = np.random.default_rng(0).random((tries, 3)) * layout_of(cavity).high
-    return points[cavity.contains(points)]
+def _solve(room: str, hertz: float, tol: float, source: Any = SOURCE) -> CavityField:
+    return epw.solve(
+        ROOMS[room](), wavenumber(hertz), source=source, walls=epw.Robin(BETA), tol=tol
+    )
 
 
 def _judge(room: str, hertz: float, tol: float) -> Callable[[Function], str]:
     """The root mean square error, relative to the field, at least 0.5 from the source."""
-    points = _inside(room, 4000)
-    points = points[np.linalg.norm(points - SOURCE, axis=1) > 0.5]
+    points = points_in(ROOMS[room](), SOURCE, 3000)
     if room == "box":
-        exact = box_field(SIZE, _kappa(hertz), SOURCE, points, dict.fromkeys(WALLS, BETA))
+        exact = box_field(SIZE, wavenumber(hertz), SOURCE, points, dict.fromkeys(WALLS, BETA))
     else:  # NGSolve's own error against this shows that the two methods agree
         exact = _solve(room, hertz, tol / 30)(points)
-    return lambda found: f"{np.linalg.norm(found(points) - exact) / np.linalg.norm(exact):.1e}"
+    return lambda found: f"{relative(found(points), exact):.1e}"
 
 
 def _best_of_few(work: Callable[[], Any]) -> tuple[float, Any]:
@@ -71,7 +70,7 @@ def _against_elements() -> Rows:
             if settings:  # without them, the room's last run stands
                 order, mesh = settings[0], hexahedra(ROOMS[room](), *settings[1:])
                 slow, found = _best_of_few(
-                    partial(elements.solve, mesh, order, _kappa(hertz), SOURCE, BETA)
+                    partial(elements.solve, mesh, order, wavenumber(hertz), np.array(SOURCE), BETA)
                 )
                 rivals[room] = slow, f"NGSolve, {hertz} Hz: {slow:.2f} s, error {judge(found)}"
             against = rivals[room][1], f"{rivals[room][0] / seconds:.3g}× as fast"
@@ -86,8 +85,8 @@ def _against_elements() -> Rows:
 
 
 def _many_sources(room: str) -> tuple[Any, ...]:
-    layout = layout_of(ROOMS[room]())
-    sources = np.array([x for x in _inside(room, 200) if layout.wall_distances(x).min() > 0.3][:50])
+    layout, points = layout_of(cavity := ROOMS[room]()), points_in(cavity, None)
+    sources = np.array([x for x in points if layout.wall_distances(x).min() > 0.3][:50])
     (seconds, many), (baseline, one) = (
         _best_of_few(partial(_solve, room, 250, 1e-3, source)) for source in (sources, SOURCE)
     )
@@ -99,6 +98,24 @@ def _many_sources(room: str) -> tuple[Any, ...]:
         "",
         f"one source: {baseline:.2f} s, {one.history[-1][0]} waves",
         f"{seconds / baseline:.1f}× the time",
+    )
+
+
+def _with_furniture() -> tuple[Any, ...]:
+    def work(tol: float = 1e-2) -> CavityField:
+        cavity = furnished(FURNITURE)
+        return epw.solve(cavity, wavenumber(100), source=SOURCE, walls=epw.Robin(BETA), tol=tol)
+
+    (seconds, field), (baseline, finer) = _best_of_few(work), timed(partial(work, 1e-3), 1)
+    points = points_in(field.cavity, SOURCE)
+    return (
+        f"box with 3 blocks, {len(field.cavity.cells)} cells, 100 Hz, tol = 1e-02",
+        f"{seconds:.2f} s",
+        f"{relative(field(points), finer(points)):.1e}",
+        field.history[-1][0],
+        f"{peak_bytes(work) / 1e6:.0f} MB",
+        f"tol = 1e-03: {baseline:.1f} s, {finer.history[-1][0]} waves",
+        f"{baseline / seconds:.1f}× as fast",
     )
 
 
@@ -122,6 +139,7 @@ def targets() -> Rows:
     _solve("L", 50, 1e-2)  # compiles
     yield from _against_elements()
     yield from map(_many_sources, ROOMS)
+    yield _with_furniture()
     yield _on_grid("L, 250 Hz", _solve("L", 250, 1e-4), (0, 0, 0), (6, 5, 3))
     fitted = epw.fit(measure.source("ball"), 5, size=2704)
     yield _on_grid("a fit of 2704 waves on the ball", fitted, (-1, -1, -1), (1, 1, 1))
@@ -131,7 +149,7 @@ def response() -> Rows:
     """100 frequencies in the L from 20 to 250 Hz, with tol = 1e-3, against one solve at 250 Hz."""
     yield "time", "largest estimated error", "one solve", "ratio"
     baseline = timed(partial(_solve, "L", 250, 1e-3))[0]
-    kappas, receivers = _kappa(np.linspace(20, 250, 100)), [(5, 1, 1.5), (1, 4, 1)]
+    kappas, receivers = wavenumber(np.linspace(20, 250, 100)), [(5, 1, 1.5), (1, 4, 1)]
     seconds, found = timed(
         lambda: epw.sweep(
             ROOMS["L"](), kappas, receivers, source=SOURCE, walls=epw.Robin(BETA), tol=1e-3
