@@ -25,7 +25,7 @@ class _Propagative(Space):
         super().__init__(cell, [], 0)
 
     def waves(
-        self, kappa: complex, eta: float, level: float, rng: np.random.Generator
+        self, kappa: complex, eta: float, level: float, rng: np.random.Generator, higher: Any = None
     ) -> PlaneWaves:
         count, cell = self.size(kappa, level), self.cell
         # As for the others, ∂ₙφ − iηφ gets a norm near 1 on the cell's boundary.

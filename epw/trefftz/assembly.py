@@ -3,6 +3,7 @@
 A wave's trace on a plane face is a number times the wave, so every entry is a face integral.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,13 +13,13 @@ import numpy as np
 from epw._checks import Array
 from epw._machine import in_threads
 from epw.geometry.flat import Flat, flattened
+from epw.geometry.partition import Wall
 from epw.trefftz import curved
 from epw.trefftz.blocks import Blocks
 from epw.trefftz.problem import Problem
 from epw.waves.faces import OnFace, add_products, on_face, row_spans
 from epw.waves.plane import PlaneWaves
 
-_REGULARIZATION = 1e-13  # on a diagonal near 1, where rounding leaves 1e-15
 _NEGLIGIBLE = -60.0  # log of a peak on a face; smaller ones would only slow the factorisation
 
 
@@ -51,6 +52,16 @@ def _block(terms: Sequence[_Term], shape: tuple[int, int]) -> Array:
     return block
 
 
+def _wall_term(problem: Problem, wall: Wall, waves: PlaneWaves, right: Array) -> _Term:
+    """Its data are added to `right`."""
+    law, face = problem.laws[wall.name], flattened(wall.corners)
+    seen, x = on_face(waves, face), _trace(waves, wall.normal, -1j * problem.eta)
+    condition = _trace(waves, law.of_slope * wall.normal, law.of_value) * law.gain(problem.eta)
+    if load := problem.data.wall_load(wall):
+        right += x.conj()[:, None] * load.against(waves)
+    return _Term(face, _rows(seen, x).conj(), _rows(seen, condition))
+
+
 def _own_block(
     problem: Problem, cell: int, waves: PlaneWaves, terms: list[_Term], right: Array
 ) -> Array:
@@ -59,18 +70,23 @@ def _own_block(
     for wall, count in zip(walls, curved.node_counts(waves, walls).tolist(), strict=True):
         if count:
             small[wall.name, count].append(wall)
-            continue
-        law, face = problem.laws[wall.name], flattened(wall.corners)
-        seen, x = on_face(waves, face), _trace(waves, wall.normal, -1j * problem.eta)
-        condition = _trace(waves, law.of_slope * wall.normal, law.of_value) * law.gain(problem.eta)
-        terms.append(_Term(face, _rows(seen, x).conj(), _rows(seen, condition)))
-        if load := problem.data.wall_load(wall):
-            right += x.conj()[:, None] * load.against(waves)
+        else:
+            terms.append(_wall_term(problem, wall, waves, right))
     block = _block(terms, (len(waves), len(waves)))
     for (_, count), parts in small.items():
         right += curved.add_by_rule(problem, waves, parts, count, block)
-    block[np.diag_indices(len(waves))] += _REGULARIZATION
     return block
+
+
+def assemble_nested(problem: Problem, waves: PlaneWaves, count: int) -> tuple[Blocks, list[Array]]:
+    """For one cell with plane walls, as two: its first `count` waves, and the others."""
+    right = np.zeros((len(waves), problem.data.fields), complex)
+    terms = [_wall_term(problem, wall, waves, right) for wall in problem.walls[0]]
+    parts, blocks = (slice(count), slice(count, None)), {}
+    for (i, rows), (j, columns) in itertools.product(enumerate(parts), repeat=2):
+        some = [_Term(face, tests[rows], trials[columns]) for face, tests, trials in terms]
+        blocks[i, j] = _block(some, (len(right[rows]), len(right[columns])))
+    return blocks, [right[part] for part in parts]
 
 
 def assemble(problem: Problem, sets: Sequence[PlaneWaves]) -> tuple[Blocks, list[Array]]:

@@ -38,7 +38,7 @@ def work(sizes: Sequence[int], order: Order) -> tuple[float, float]:
     return 16 * entries, sum(8.0 * n * (n * n / 3 + n * m + m * m) for n, m in fronts)
 
 
-def solve_blocks(blocks: Blocks, right: list[Array], order: Order) -> list[Array]:
+def eliminate(blocks: Blocks, right: list[Array], order: Order) -> None:
     """Gaussian elimination that pivots within blocks, and overwrites its arguments.
 
     Diagonal blocks are nearly singular, so their triangular factors are applied one to each side.
@@ -65,9 +65,16 @@ def solve_blocks(blocks: Blocks, right: list[Array], order: Order) -> list[Array
                 blocks[row, column] = blas.zgemm(
                     -1, lower, blocks[cell, column], **old, overwrite_c=True
                 )
+
+
+def substitute(blocks: Blocks, right: list[Array], order: Order) -> list[Array]:
+    """The solution, after `eliminate`. A start of its order gives that of those cells alone."""
+    from scipy.linalg import blas
+
+    solved: dict[int, Array] = {}
     for cell, others in reversed(order):
-        for other in others:
-            block = blocks.pop((cell, other))
-            right[cell] = blas.zgemm(-1, block, right[other], 1, right[cell], overwrite_c=True)
-        right[cell] = blas.ztrsm(1, blocks.pop((cell, cell)), right[cell], overwrite_b=True)
-    return right
+        rest = right[cell]
+        for other in solved.keys() & others:
+            rest = blas.zgemm(-1, blocks[cell, other], solved[other], 1, rest)
+        solved[cell] = blas.ztrsm(1, blocks[cell, cell], rest)
+    return [solved[cell] for cell in sorted(solved)]

@@ -37,10 +37,11 @@ class Rung(NamedTuple):
     hidden: float = 0  # an error that no difference shows
 
 
-def first_level(tol: float, reach: float) -> float:
+def first_level(tol: float, reach: float, cells: int) -> float:
     """Where the error of a plain room is near `tol`, for reach = κ·diameter."""
-    # In a room of many wavelengths, the error falls from 100% within two levels.
-    return min(max(math.log10(1.5e-3 / tol), min(reach / 60 - 0.8, 0.3)), 3.0)
+    # In one cell of many wavelengths the error falls sooner, but from 100% within two levels.
+    early = min(max(reach - 45, 0) / 60, 0.5) if cells == 1 else 0
+    return min(max(math.log10(1.5e-3 / tol) - early, min(reach / 60 - 0.8, -0.3)), 3.0)
 
 
 def _rate(rungs: list[Rung]) -> float:

@@ -1,6 +1,7 @@
 """Solving at one level, and comparing two."""
 
 import functools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from epw._checks import Array
 from epw._machine import interruptibly
 from epw.geometry.convex import Cell
-from epw.trefftz.assembly import assemble
-from epw.trefftz.blocks import Order, elimination_order, solve_blocks, work
+from epw.trefftz.assembly import assemble, assemble_nested
+from epw.trefftz.blocks import Blocks, Order, eliminate, elimination_order, substitute, work
 from epw.trefftz.curved import MANY_WALLS
 from epw.trefftz.data import rule_on
 from epw.trefftz.field import Part
@@ -17,6 +18,7 @@ from epw.trefftz.growth import Work
 from epw.trefftz.problem import Problem
 from epw.waves.plane import PlaneWaves, combine
 
+_REGULARIZATION = 1e-13  # on a diagonal near 1, where rounding leaves 1e-15
 _POINTS = 2000  # in the volume; a mean square over them is right to some 10%
 # Of the diameter. The field is large there, which must not hide an error in the rest.
 _NEAR_SOURCE = 0.06
@@ -30,6 +32,13 @@ def _points_in(cell: Cell, count: int) -> Array:
     cones = np.searchsorted(volumes.cumsum()[:-1], shares[:, 0] * volumes.sum())
     weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
     return np.einsum("nc,nci->ni", weights, corners[cones])
+
+
+def _eliminate(blocks: Blocks, right: list[Array], probes: list[Array], order: Order) -> None:
+    for index, probe in enumerate(probes):
+        right[index] = np.asfortranarray(np.column_stack([right[index], probe]))
+        blocks[index, index][np.diag_indices(len(probe))] += _REGULARIZATION
+    interruptibly(lambda: eliminate(blocks, right, order))
 
 
 class Level(NamedTuple):
@@ -80,20 +89,37 @@ class Ladder:
         points = (self._points[index][:3] + cell.center) / 2
         return waves(points).conj().T @ np.exp(np.arange(len(points)) * 1j + index) * cell.volume
 
+    def _level(self, level: float, sets: list[PlaneWaves], solved: list[Array]) -> Level:
+        parts = [
+            Part(cell.planes, sets[k], solved[k][:, :-1], self.problem.data.known[k])
+            for k, cell in enumerate(self.problem.cells)
+        ]
+        return Level(level, parts, np.vstack([*map(combine, sets, solved, self._points)]))
+
+    def _random(self, level: float) -> np.random.Generator:
+        return np.random.default_rng([self._seed, round(1000 * (level + 9))])
+
     def solve(self, level: float) -> Level:
-        problem, rng = self.problem, np.random.default_rng([self._seed, round(1000 * (level + 9))])
+        problem, rng, order = self.problem, self._random(level), self._plan(level)[1]
         sets = [space.waves(problem.kappa, problem.eta, level, rng) for space in problem.spaces]
         blocks, right = assemble(problem, sets)
-        for index, waves in enumerate(sets):
-            columns = np.column_stack([right[index], self._probe(index, waves)])
-            right[index] = np.asfortranarray(columns)
-        solved = interruptibly(lambda: solve_blocks(blocks, right, self._plan(level)[1]))
-        parts = [
-            Part(cell.planes, sets[k], solved[k][:, :-1], problem.data.known[k])
-            for k, cell in enumerate(problem.cells)
-        ]
-        values = np.vstack([*map(combine, sets, solved, self._points)])
-        return Level(level, parts, values)
+        _eliminate(blocks, right, [self._probe(*pair) for pair in enumerate(sets)], order)
+        return self._level(level, sets, substitute(blocks, right, order))
+
+    def first_two(self, low: float, high: float) -> Iterator[Level]:
+        """In one plain cell the higher level holds the lower, so one factorisation serves both."""
+        problem, (space, *others) = self.problem, self.problem.spaces
+        if others or space.singularities or len(problem.walls[0]) > MANY_WALLS:
+            yield from map(self.solve, (low, high))
+            return
+        waves = space.waves(problem.kappa, problem.eta, low, self._random(low), high)
+        count, order = self.cost(low).size, [(0, [1]), (1, [])]
+        blocks, right = assemble_nested(problem, waves, count)
+        _eliminate(blocks, right, np.split(self._probe(0, waves), [count]), order)
+        lower, higher = substitute(blocks, right, order[:1]), substitute(blocks, right, order)
+        blocks.clear()
+        yield self._level(low, [waves[:count]], lower)
+        yield self._level(high, [waves], [np.vstack(higher)])
 
     @functools.cached_property
     def _known(self) -> Array:

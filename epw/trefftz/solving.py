@@ -126,11 +126,14 @@ def _climb(
 ) -> tuple[_Pair, list[tuple[int, float]], str]:
     """The best pair, the size and error of each level, and the reason if `tol` is not met."""
     rungs, history, best, before = list[Rung](), [], None, None
-    second = growth.highest_level(ladder.cost, task.budget, growth.LOWEST + 1, start + 1)
-    level: float | str = max(second - 1, growth.LOWEST)
+    second = growth.highest_level(
+        ladder.cost, task.budget, growth.LOWEST + 1, max(start, growth.LOWEST) + 1
+    )
+    level: float | str = second - 1
+    firsts = ladder.first_two(second - 1, second)
     while not isinstance(level, str):
         with within_quotas():
-            solved = ladder.solve(level)
+            solved = next(firsts) if len(rungs) < 2 else ladder.solve(level)
         rung, error = Rung(level, np.inf, np.inf), np.inf
         if before is not None:
             *differences, probe = ladder.differences(before, solved).tolist()
@@ -157,7 +160,7 @@ def solve_task(
     ladder, tol = ladder_at(task, kappa), task.tol
     problem = ladder.problem
     if start is None:
-        start = growth.first_level(tol, abs(kappa) * problem.layout.diameter)
+        start = growth.first_level(tol, abs(kappa) * problem.layout.diameter, len(problem.cells))
     (start, solved, errors), history, reason = _climb(task, ladder, start, report)
     errors, doubts = np.maximum(errors, reason == "resonance"), []  # 100%: no digit is right
     if reason:

@@ -24,6 +24,10 @@ class Singularity(NamedTuple):
     detail: float  # the shortest length over which the field changes along the edge
 
 
+def _rotation(rng: np.random.Generator) -> Array:
+    return np.linalg.qr(rng.standard_normal((3, 3)))[0]
+
+
 class Space:
     def __init__(self, cell: Cell, singularities: list[Singularity], finest: float) -> None:
         self.cell, self.singularities, self._finest = cell, singularities, finest
@@ -53,23 +57,37 @@ class Space:
             return sum(counts)
         return sum(counts) + sum(map(len, self._edge_vectors(kappa, level)))
 
+    def _evanescent(self, kappa: complex, first: int, last: int, rng: np.random.Generator) -> Array:
+        """Directions from the first to the last. Their rates of decay fill a growing disc evenly,
+        as those of the thesis's law do at high degrees.
+        """
+        along, index = fibonacci(last - first), np.arange(last - first)[:, None]
+        shares, turns = ((index * _PLASTIC + rng.random(2)) % 1).T[..., None]
+        level = unit(cross(along, np.array([0, 0, 1])))
+        across = np.cos(2 * np.pi * turns) * level + np.sin(2 * np.pi * turns) * cross(along, level)
+        rates = 0.4 * np.sqrt(first + (last - first) * shares) / (self.cell.radius * abs(kappa))
+        return (np.hypot(1, rates) * along + 1j * rates * across) @ _rotation(rng)
+
     def waves(
-        self, kappa: complex, eta: float, level: float, rng: np.random.Generator
+        self,
+        kappa: complex,
+        eta: float,
+        level: float,
+        rng: np.random.Generator,
+        higher: float | None = None,
     ) -> PlaneWaves:
-        """Scaled so that ∂ₙφ − iηφ has a norm near 1 on the cell's boundary."""
+        """Scaled so that ∂ₙφ − iηφ has a norm near 1 on the cell's boundary.
+
+        They are followed by as many more evanescent waves as the level `higher` has.
+        """
         real, count = self._counts(kappa, level)
-        radius, frame = self.cell.radius, np.linalg.qr(rng.standard_normal((3, 3)))[0]
-        along = fibonacci(count)
-        shares, turns = ((np.arange(count)[:, None] * _PLASTIC + rng.random(2)) % 1).T[..., None]
-        first = unit(cross(along, np.array([0, 0, 1])))
-        across = np.cos(2 * np.pi * turns) * first + np.sin(2 * np.pi * turns) * cross(along, first)
-        # Rates of decay fill a disc evenly, as those of the thesis's law do at high degrees.
-        rates = 0.4 * np.sqrt(count * shares) / (radius * abs(kappa))
+        more = 0 if higher is None else self.size(kappa, higher) - self.size(kappa, level)
         directions = np.vstack(
             [
-                fibonacci(real) @ frame,
-                (np.hypot(1, rates) * along + 1j * rates * across) @ frame,
+                fibonacci(real) @ _rotation(rng),
+                self._evanescent(kappa, 0, count, rng),
                 *(vectors / kappa for vectors in self._edge_vectors(kappa, level)),
+                self._evanescent(kappa, count, count + more, rng),
             ]
         )
         # A wave that peaks at a corner lives on the area over which it falls to the next two.
@@ -80,5 +98,9 @@ class Space:
             lowest[:, 0] - np.log(areas * (eta**2 + (np.abs(vectors) ** 2).sum(axis=1) / 3)) / 2
         )
         return PlaneWaves(
-            directions, kappa, log_scales=log_scales, center=self.cell.center, radius=radius
+            directions,
+            kappa,
+            log_scales=log_scales,
+            center=self.cell.center,
+            radius=self.cell.radius,
         )

@@ -107,7 +107,10 @@ def test_the_block_solve_is_a_dense_solve_that_stores_only_its_fill():
     )
     right = [np.asfortranarray(rng.normal(size=(size, 2)) + 0j) for size in sizes]
     expected = np.linalg.solve(dense, np.vstack(right))
-    found = blocks.solve_blocks(given, right, blocks.elimination_order(sizes, ring))
-    assert np.vstack(found) == pytest.approx(expected, rel=1e-9)
+    order = blocks.elimination_order(sizes, ring)
+    alone = np.linalg.solve(given[order[0][0], order[0][0]], right[order[0][0]])
+    blocks.eliminate(given, right, order)
+    assert np.vstack(blocks.substitute(given, right, order)) == pytest.approx(expected, rel=1e-9)
+    assert blocks.substitute(given, right, order[:1])[0] == pytest.approx(alone, rel=1e-9)
     star = blocks.elimination_order([10] * 5, [(0, k) for k in range(1, 5)])
     assert blocks.work([10] * 5, star)[0] == 16 * 100 * (5 + 2 * 4)

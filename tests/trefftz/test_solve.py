@@ -97,6 +97,19 @@ def test_the_l_gives_the_values_of_finite_elements(hertz, expected):
     assert field([(5, 1, 1.5), (1, 4, 1)]) == pytest.approx(expected, abs=2e-6)
 
 
+@pytest.mark.parametrize(
+    ("cavity", "soft", "expected"),
+    [
+        (furnished(FURNITURE[:1]), {}, 0.0132552 + 0.0087081j),
+        (patched(1.5, 0.5, 1.5), {"patch": epw.Dirichlet()}, 0.0138485 + 0.0103803j),
+    ],
+)
+def test_a_table_and_a_soft_window_give_the_values_of_finite_elements(cavity, soft, expected):
+    """From NGSolve at order 7, where they moved by 2e-5 at most from order 6."""
+    field = epw.solve(cavity, KAPPA, source=SOURCE, walls=dict.fromkeys(cavity.walls, SOME) | soft)
+    assert field((5, 1, 1.5)) == pytest.approx(expected, rel=3 * field.error)
+
+
 def test_every_kind_of_data_gives_back_the_field_that_it_came_from():
     outside = epw.PointSource((5.5, 4.5, 1), KAPPA)  # in the notch of the L
 
