@@ -33,6 +33,10 @@ class Creases(NamedTuple):
     normals: Array  # (n, 2, 3)
     angles: Array  # through the air: under π at the edges of a box, and over π if re-entrant
 
+    @property
+    def lengths(self) -> Array:
+        return np.linalg.norm(self.ends[:, 1] - self.ends[:, 0], axis=1)
+
     def where(self, chosen: Array) -> "Creases":
         return Creases(*(array[chosen] for array in self))
 

@@ -18,7 +18,8 @@ from epw.geometry.surface import Surface
 
 MAX_REENTRANT_EDGES = 100
 FLAT = 1e-9  # the bend of a crease between two walls in one plane
-_MANY_PIECES = 24  # a convex body with more stands for a curved one
+_MANY_PLANES = 24  # a convex body with more stands for a curved one
+_MOST_PIECES = 500
 _SMOOTH = np.radians(30)  # a coarse mesh of a convex body folds inwards by no more
 
 
@@ -39,10 +40,11 @@ class Layout:
         self.piece_planes = np.array([piece.plane for piece in self.pieces])
         self.triangles, self.triangle_pieces = convex.fan([piece.corners for piece in self.pieces])
         self.creases = creases if self.is_one_shell else creases.where(self._in_the_open(creases))
+        self._has_many_planes = len(np.unique(self.piece_planes, axis=0)) > _MANY_PLANES
         self._partitions: dict[bytes, Partition] = {}
         folds = self.creases.angles > np.pi + FLAT
         self.is_convex = self.is_one_shell and self._is_smooth(used, folds)
-        self.is_curved = self.is_convex and len(self.pieces) > _MANY_PIECES
+        self.is_curved = self.is_convex and self._has_many_planes
         self.reentrant = folds & (not self.is_convex)
 
     def _in_the_open(self, creases: Creases) -> Array:
@@ -72,13 +74,19 @@ class Layout:
             return False
         probes = np.vstack([vertices, self.creases.ends[folds].mean(axis=1)])
         # A room with one shallow kink is no smooth body, and can be cut exactly.
-        return len(self.pieces) > _MANY_PIECES and not dent(
+        return self._has_many_planes and not dent(
             Polyhedron(vertices), probes, MAX_DENT * self.diameter
         )
 
     @property
     def can_be_cut(self) -> bool:
         return bool(self.reentrant.sum() <= MAX_REENTRANT_EDGES)
+
+    @property
+    def can_be_cut_further(self) -> bool:
+        """A curved body is one cell however dented or finely meshed, but only as a whole."""
+        is_dented = (self.creases.angles > np.pi + FLAT).any()
+        return not self.is_curved or not (is_dented or len(self.pieces) > _MOST_PIECES)
 
     def require_few_edges(self) -> None:
         if not self.can_be_cut:

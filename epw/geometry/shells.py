@@ -78,7 +78,7 @@ def _consistent_signs(polygons: Polygons, pairs: Array, count: int) -> Array:
 
 
 def _depths(triangles: Array, shells: Array, volumes: Array, slack: float) -> Array:
-    """How many larger shells each one lies in, wholly or in part. All normals point outwards."""
+    """1 for each shell that lies in a larger one, or else 0. All normals point outwards."""
     depths = np.zeros(len(volumes), int)
     own = [triangles[shells == shell] for shell in range(len(volumes))] if len(volumes) > 1 else []
     boxes = np.array([(part.min(axis=(0, 1)), part.max(axis=(0, 1))) for part in own])
@@ -88,9 +88,15 @@ def _depths(triangles: Array, shells: Array, volumes: Array, slack: float) -> Ar
         probes = np.nan_to_num(some.mean(axis=1) - 4 * slack * unit(normals))
         overlap = ((boxes[:, 0] < boxes[shell, 1]) & (boxes[:, 1] > boxes[shell, 0])).all(axis=1)
         larger = np.flatnonzero(overlap & (volumes > volumes[shell] * (1 + 1e-9)))
-        inside = [winding(own[other], probes) > 0.5 for other in larger]
+        share = max(((winding(own[other], probes) > 0.5).mean() for other in larger), default=0)
         # Furniture may sink into the floor, or into other furniture, and is still furniture.
-        depths[shell] = min(sum(bool(found.any()) for found in inside), 1)
+        depths[shell] = share > 0
+        if 0 < share < 0.3:
+            place = "({:.6g}, {:.6g}, {:.6g})".format(*boxes[shell].mean(axis=0))
+            raise ValueError(
+                f"the closed part of the surface around {place} overlaps the cavity but lies "
+                "mostly outside it, so it could be solid or air. Join the two, or cut it back"
+            )
     return depths
 
 

@@ -35,6 +35,7 @@ class Rung(NamedTuple):
     difference: float  # from the rung before, in the worst field; infinite for the first
     probe: float  # the same for the probe
     hidden: float = 0  # an error that no difference shows
+    lasting: float = 0  # the part of it that would be left when the memory is full
 
 
 def first_level(tol: float, reach: float, cells: int) -> float:
@@ -59,6 +60,8 @@ def share(rungs: list[Rung]) -> float:
     low, high = rungs[-2].level, rungs[-1].level
     # Differences are noisy, and no error that we know of falls more slowly than this power.
     ratio = min(_rate(rungs) ** (high - low), ((low + 3) / (high + 3)) ** 3)
+    if SETTLED < rungs[-2].difference < math.inf:  # a sudden agreement may be chance
+        ratio = max(ratio, 0.6)
     return max(1.2 * ratio / (1 - ratio), _LEAST_SHARE)
 
 
@@ -85,8 +88,10 @@ def next_level(rungs: list[Rung], tol: float, cost: Cost, budget: float) -> floa
     if len(rungs) == 1:
         return last.level + 1
     changes = [max(rung.difference, rung.probe * (rung.probe > SETTLED)) for rung in rungs]
-    if changes[-1] > SETTLED and len(rungs) > 3 and last.level > 6:
+    if last.probe > SETTLED and len(rungs) > 3 and last.level > 6:
         return "resonance"
+    if last.lasting > max(tol, last.hidden / 2, 3 * changes[-1]):
+        return "detail"
     has_stalled = len(rungs) > 3 and min(changes[-2:]) > 0.8 * min(changes[:-2])
     if changes[-1] < FLOOR or (has_stalled and min(changes) < 300 * FLOOR):
         return "floor"

@@ -11,13 +11,14 @@ from epw.geometry import convex
 from epw.geometry.ball import gauss
 from epw.geometry.convex import Cell
 from epw.geometry.facets import Piece
-from epw.geometry.flat import area, cross
+from epw.geometry.flat import cross
 from epw.geometry.layout import FLAT, Layout
 from epw.trefftz.conditions import Law
 from epw.trefftz.known import Known, Piston
 
 _LINE_DENSITY = (2.0, 1.4, 0.9)  # of nodes on a line of images, in one, two and three walls
 _gauss = functools.cache(gauss)
+_SPREAD = np.geomspace(1e-3, 1, 48) - 1e-3
 _SQUARE = 1e-3  # the cosine between walls whose reflections commute
 
 
@@ -60,26 +61,46 @@ def _corners(mirrors: list[_Mirror]) -> list[tuple[_Mirror, ...]]:
     return found
 
 
-def _line(rate: complex, depth: float, length: float, density: float) -> tuple[Array, Array]:
-    """Steps t and weights for the near end of the line of images 2iκβ e^(iκβt) dt.
+def _line(
+    rate: complex, depth: float, length: float, density: float, keep: bool
+) -> tuple[Array, Array]:
+    """Steps t beyond the mirror image, from 0, and weights for images there, for rate = iκβ.
 
-    Seen from the wall, it is smooth in the logarithm of t + depth.
+    The wall adds the line of images 2·rate·e^(rate·t) dt, which is smooth in log(t + depth). If it
+    turns or grows too fast for a Gauss rule, the weights are fitted so that Σ weight·e^(−γt) is the
+    factor (γ + rate)/(γ − rate) with which the wall reflects e^(−γz). `keep` leaves the first at 1.
     """
-    span = np.log1p(min(length, 4 / abs(rate)) / depth)
-    nodes, weights = _gauss(int(density * min(span, 8)) + 2)
-    steps = depth * np.expm1(span * (nodes + 1) / 2)
-    return steps, rate * np.exp(rate * steps) * (steps + depth) * span * weights
+    is_mild = abs(rate) * length < 4
+    span = np.log1p(min(length, 20 / abs(rate)) / depth)
+    # Images in nearly soft walls cancel, and do so only if each wall has one rule in all of them.
+    nodes, weights = _gauss(int(density * min(span, 8)) + 2 if is_mild else int(min(span, 8)) + 10)
+    steps = depth * np.expm1(span * np.append(0, nodes + 1) / 2)
+    if is_mild:
+        return steps, np.append(
+            1, rate * np.exp(rate * steps[1:]) * (steps[1:] + depth) * span * weights
+        )
+    # Near its pole the factor is a surface wave, which the cell has of its own.
+    decays = 1.5 * abs(rate) * (rate.real > abs(rate.imag)) + (12 / depth) * _SPREAD
+    rows = np.exp(-np.outer(decays, steps + depth))
+    plain = np.eye(len(steps))[0] * (1 if keep or abs(rate) * depth < 1 else -1)
+    wanted = (decays + rate) / (decays - rate) * rows[:, 0] - rows @ plain
+    # Damped, since the weights of two or three walls multiply.
+    free = rows * (np.arange(len(steps)) >= keep)
+    return steps, plain + np.linalg.solve(
+        free.T @ free + 1e-9 * np.eye(len(steps)), free.T @ wanted
+    )
 
 
 def _reflection(mirror: _Mirror, length: float, density: float) -> tuple[Array, Array]:
     """How far beyond the mirror image each image lies, and its weight."""
-    rate = -mirror.law.of_value
-    if mirror.law.is_soft or abs(rate) * mirror.distance > 3:
+    rate, depth = -mirror.law.of_value, mirror.distance
+    if mirror.law.is_soft or (not density and abs(rate) * depth > 3):
         return np.zeros(1), -np.ones(1)
-    if not rate or not density:
-        return np.zeros(1), np.ones(1)
-    steps, weights = _line(rate, mirror.distance, length, density)
-    return np.append(0, steps), np.append(1, weights)
+    return (
+        _line(rate, depth, length, density, keep=False)
+        if rate and density
+        else (np.zeros(1), np.ones(1))
+    )
 
 
 def _are_hidden(triangles: Array, eyes: Array, point: Array) -> Array:
@@ -152,21 +173,26 @@ def _source_images(
 
 
 def _piston_images(
-    layout: Layout, cells: list[Cell], laws: Mapping[str, Law], piece: Piece, reach: float
+    layout: Layout,
+    cells: list[Cell],
+    laws: Mapping[str, Law],
+    piece: Piece,
+    kappa: complex,
+    reach: float,
 ) -> Iterator[_Images]:
     """2g ∫ G dS has the slope g on the piece, and none on the rest of its plane."""
     law, normal = laws[piece.wall], piece.plane[:3]
     middle = piece.corners.mean(axis=0) - 8 * layout.slack * normal
     size = float(np.linalg.norm(piece.corners - middle, axis=1).max())
     rate = _rate_around(layout, laws, piece.facet)
-    # A small piece whose admittance is not its wall's also answers its own mean field, 0.47 g √A.
-    answer = 0.47 * np.sqrt(area(piece.corners)) * (-law.of_value - rate)
-    slope = law.data / (1 - answer) if abs(answer) < 0.3 else law.data
+    # A small patch whose admittance is not its wall's also answers its own mean field, 0.47 g √A.
+    width = np.sqrt(layout.facet_areas[piece.facet])
+    answer = 0.47 * width * (-law.of_value - rate) * (abs(kappa) * width < 1)
+    slope = law.data / (1 - answer) if abs(1 - answer) > 0.3 else law.data
     places, weights = piece.corners[None, ::-1], np.full(1, 2 * slope)
     if rate:
-        steps, shares = _line(rate, size / 2, 2 * reach, _LINE_DENSITY[1])
-        places = places + np.append(0, steps)[:, None, None] * normal
-        weights = slope * np.append(2, shares)
+        steps, shares = _line(rate, size / 2, 2 * reach, _LINE_DENSITY[1], keep=True)
+        places, weights = places + steps[:, None, None] * normal, slope * (shares + (steps == 0))
     beside = [
         mirror
         for mirror in _mirrors(layout, cells, laws, middle, reach + size)
@@ -197,7 +223,7 @@ def known_fields(
             points.append(images)
             columns += [column if len(sources) > 1 else -1] * len(images.weights)
     for piece in driven_patches(layout, laws):
-        pistons += _piston_images(layout, cells, laws, piece, reach)
+        pistons += _piston_images(layout, cells, laws, piece, kappa, reach)
     known = Known(
         np.vstack([np.empty((0, 3)), *(images.places for images in points)]),
         np.concatenate([np.empty(0, complex), *(images.weights for images in points)]),

@@ -19,6 +19,7 @@ from epw.trefftz.problem import Problem
 from epw.waves.plane import PlaneWaves, combine
 
 _REGULARIZATION = 1e-13  # on a diagonal near 1, where rounding leaves 1e-15
+_NESTED = 1000  # fewer waves are cheap, and independent sets show more of their error
 _POINTS = 2000  # in the volume; a mean square over them is right to some 10%
 # Of the diameter. The field is large there, which must not hide an error in the rest.
 _NEAR_SOURCE = 0.06
@@ -87,7 +88,8 @@ class Ladder:
     def _probe(self, index: int, waves: PlaneWaves) -> Array:
         cell = self.problem.cells[index]
         points = (self._points[index][:3] + cell.center) / 2
-        return waves(points).conj().T @ np.exp(np.arange(len(points)) * 1j + index) * cell.volume
+        strengths = cell.volume * np.exp(1j * (np.arange(len(points)) + 2.4 * index))
+        return waves(points).conj().T @ strengths
 
     def _level(self, level: float, sets: list[PlaneWaves], solved: list[Array]) -> Level:
         parts = [
@@ -109,7 +111,8 @@ class Ladder:
     def first_two(self, low: float, high: float) -> Iterator[Level]:
         """In one plain cell the higher level holds the lower, so one factorisation serves both."""
         problem, (space, *others) = self.problem, self.problem.spaces
-        if others or space.singularities or len(problem.walls[0]) > MANY_WALLS:
+        is_plain = not (others or space.singularities or space.surfaces)
+        if not is_plain or len(problem.walls[0]) > MANY_WALLS or self.cost(low).size < _NESTED:
             yield from map(self.solve, (low, high))
             return
         waves = space.waves(problem.kappa, problem.eta, low, self._random(low), high)
@@ -141,27 +144,35 @@ class Ladder:
         ratios = np.sqrt(np.where(sums[:2] == 0, 0, sums[:2] / sums[2:])).max(axis=0)
         return np.where(np.isnan(ratios), np.inf, ratios)
 
-    def hidden_error(self, level: Level) -> float:
-        """What the waves miss of slight bends: no more than they miss of the walls' conditions."""
-        problem = self.problem
-        if (expected := problem.kink_error(level.size)) < problem.tol / 10:
-            return expected
-        misses, area = 0.0, 0.0
+    def hidden_errors(self, level: Level, most: float) -> tuple[float, float]:
+        """The error that comparing levels does not show: now, and with the `most` waves."""
+        problem, diameter = self.problem, self.problem.layout.diameter
+        # A unit source has the right side 2iη conj(v), and the probe has three in each cell.
+        strength = 2 * problem.eta * np.sqrt(3 * sum(cell.volume**2 for cell in problem.cells))
+        probe = np.sqrt(self._weights @ np.abs(level.values[:, -1]) ** 2 / self._weights.sum())
+        response = max(probe / strength, 1 / (2 * np.pi * diameter))
+        damping = 60 * _REGULARIZATION * response * diameter  # which a resonance amplifies
+        now, least = (problem.unseen_error(size, response) for size in (level.size, most))
+        # A smooth field has nothing to hide, which shows in how well it meets the conditions.
+        share = (
+            min(self._residual(level) * max(1, response * diameter) / now, 1)
+            if now > problem.tol / 10
+            else 1
+        )
+        return share * now + damping, share * least + damping
+
+    def _residual(self, level: Level) -> float:
+        """The root mean square on the worst wall, relative to the field in the volume."""
+        problem, worst = self.problem, np.zeros(self.problem.data.fields)
+        rate = max(abs(problem.kappa), 1 / problem.layout.diameter)
         for part, walls in zip(level.parts, problem.walls, strict=True):
             for name in {wall.name for wall in walls}:
-                some = [wall for wall in walls if wall.name == name]
-                points, weights, normals = rule_on(some[:: 1 + len(some) // 500], 45)
-                law, slopes = (
-                    problem.laws[name],
-                    np.einsum("nki,ni->nk", part.gradients(points), normals),
-                )
-                trace = law.of_slope * slopes + law.of_value * part.values(points)
-                miss = trace - law.sample(points, normals).reshape(len(points), -1)
-                size = law.of_slope * max(abs(problem.kappa), 1 / problem.layout.diameter) + abs(
-                    law.of_value
-                )
-                misses, area = misses + weights @ np.abs(miss / size) ** 2, area + weights.sum()
-        squares = (
-            self._weights @ np.abs(level.values + self._known)[:, :-1] ** 2 / self._weights.sum()
-        )
-        return min(expected, float(np.nan_to_num(np.sqrt(misses / area / squares)).max()))
+                law, some = problem.laws[name], [wall for wall in walls if wall.name == name]
+                points, weights, normals = rule_on(some[:: 1 + len(some) // 500], 30)
+                slopes = np.einsum("nki,ni->nk", part.gradients(points), normals)
+                misses = law.of_slope * slopes + law.of_value * part.values(points)
+                misses -= law.sample(points, normals).reshape(len(points), -1)
+                misses /= law.of_slope * rate + abs(law.of_value)
+                worst = np.maximum(worst, np.average(np.abs(misses) ** 2, 0, weights))
+        squares = np.average(np.abs(level.values + self._known)[:, :-1] ** 2, 0, self._weights)
+        return float(np.nan_to_num(np.sqrt(worst / squares)).max())

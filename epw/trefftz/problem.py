@@ -11,8 +11,27 @@ from epw.geometry.partition import Wall
 from epw.trefftz.conditions import Law
 from epw.trefftz.data import Data
 from epw.trefftz.images import driven_patches
-from epw.trefftz.singular import edges_of, kink_errors, seams_to_cut, singularities
+from epw.trefftz.singular import (
+    edges_of,
+    kink_errors,
+    seam_errors,
+    seams_to_cut,
+    singularities,
+    unserved,
+)
 from epw.trefftz.spaces import Space
+
+_MOST_SURFACES = 48
+
+
+def _surfaces(walls: list[Wall], laws: Mapping[str, Law]) -> list[tuple[Array, complex]]:
+    """The normal and κβ of each wall that carries surface waves, as one with Im β < 0 does."""
+    found = {
+        (*wall.normal.round(6).tolist(), law.of_value): (wall.normal, 1j * law.of_value)
+        for wall in walls
+        if not (law := laws[wall.name]).is_soft and law.of_value.real < 0
+    }
+    return [*found.values()] if len(found) <= _MOST_SURFACES else []
 
 
 class Problem:
@@ -30,12 +49,21 @@ class Problem:
         pistons = [piece.corners.mean(axis=0) for piece in driven_patches(layout, laws)]
         edges = edges_of(layout, laws, kappa, np.vstack([sources, *pistons]))
         seams = seams_to_cut(layout, edges, kappa, tol)
-        self._partition, self._is_uncut = layout.partition(seams), ~(seams | layout.reentrant)
+        try:
+            self._partition, is_cut = layout.partition(seams), seams | layout.reentrant
+        except ValueError:  # slivers; what these cuts would have gained then counts as error
+            self._partition, is_cut = layout.partition(), layout.reentrant
+        self._edges, self._unserved = edges, unserved(layout, edges, is_cut)
         self.cells, walls, self.interfaces = self._partition
         self.walls: list[list[Wall]] = [[] for _ in self.cells]
         for wall in walls:
             self.walls[wall.cell].append(wall)
-        self.spaces = [Space(c, singularities(layout, c, edges), layout.slack) for c in self.cells]
+        self.spaces = [
+            Space(
+                cell, singularities(layout, cell, edges, is_cut), layout.slack, _surfaces(own, laws)
+            )
+            for cell, own in zip(self.cells, self.walls, strict=True)
+        ]
         # Far above the usual κ: steep waves would otherwise match slopes and neglect values.
         self.eta = max(6 * abs(kappa), 20 / layout.diameter)
         if edges.exponents.min() < 0.6:  # the slope of r^½ is not even square integrable
@@ -47,7 +75,12 @@ class Problem:
         layout, partition = self.layout, self._partition
         return Data(layout, partition, self.laws, self.sources, self.kappa, self.eta, self.tol)
 
-    def kink_error(self, size: int) -> float:
-        """What so many waves miss of slight bends in the walls."""
+    def unseen_error(self, size: float, response: float) -> float:
+        """What so many waves miss of slight bends and of patches.
+
+        Waves that cannot resolve these agree from level to level on a field without them.
+        """
         resolution = 1.3 * np.sqrt(sum(cell.area for cell in self.cells) / size)
-        return float(kink_errors(self.layout, self.kappa, resolution) @ self._is_uncut)
+        errors = kink_errors(self.layout, self.kappa, resolution)
+        errors += seam_errors(self.layout, self._edges, self.kappa, resolution, response)
+        return float(errors @ self._unserved)

@@ -15,8 +15,9 @@ from epw.trefftz.conditions import Law
 from epw.trefftz.spaces import Singularity
 
 _WIDEST = np.radians(150)  # at a wider edge, waves decay too slowly to pay
-_SEAM = 10.0  # a seam left uncut costs its jump times its share of the diameter, over this
 _MOST_SEAMS = 64
+_SHORTEST_SEAM = 0.003  # of the diameter: cuts along shorter ones would leave slivers
+_SMALLEST_PATCH = 0.01  # of the diameter: cuts and edge waves do not resolve a smaller one
 _KINK = 0.04
 _TIP = 0.1  # of a crease's length: the detail to resolve where it ends in mid-air or mid-wall
 _FINEST_DETAIL = 1 / 60  # of a cell's extent along the edge; the waves' number grows as its inverse
@@ -28,7 +29,8 @@ class Edges(NamedTuple):
     exponents: Array  # the lowest power of r that is not smooth
     strengths: Array  # how much of it to expect, from 0 to 1
     distances: Array  # to the nearest source
-    jumps: Array  # the part of the strength that is due to a change of admittance
+    jumps: Array  # |Δ(κβ)| along a wall; infinite beside a soft part
+    is_driven: Array
 
 
 def _distances(ends: Array, sources: Array) -> Array:
@@ -55,9 +57,9 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     strengths[exponents < 0.75] = 1
 
     # Where the admittance jumps along a wall, the field holds Δ(κβ) r log r.
-    lengths = np.minimum(np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1), 1 / abs(kappa))
-    is_seam = (np.abs(angles - np.pi) < 0.5) & ~soft.any(axis=1)
-    jumps = np.abs(rates[:, 0] - rates[:, 1]) * lengths * is_seam
+    jumps = np.where(soft[:, 0] != soft[:, 1], np.inf, np.abs(rates[:, 0] - rates[:, 1]))
+    jumps[np.abs(angles - np.pi) > 0.5] = 0
+    strengths += jumps * np.minimum(_widths(layout), 1 / abs(kappa))
 
     # Constant data beside a soft wall do not match there, as the traces of a smooth field would.
     data = np.array([np.nan if callable(law.data) else law.data for law in of_facet], complex)[
@@ -73,33 +75,63 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     is_lit = (distances < 0.06 * layout.diameter) & (np.abs(np.sin(2 * angles)) > 0.01)
     exponents = np.where(is_lit & (not layout.is_curved), np.minimum(exponents, 1), exponents)
     is_strong = is_jump | is_kink | (is_lit & (angles < _WIDEST) & (not layout.is_curved))
-    return Edges(
-        exponents, np.where(is_strong, 1, np.minimum(strengths + jumps, 1)), distances, jumps
-    )
+    strengths = np.where(is_strong, 1, np.minimum(strengths, 1))
+    is_driven = np.array([law.is_driven and not callable(law.data) for law in of_facet])[facets]
+    return Edges(exponents, strengths, distances, jumps, is_driven[:, 0] | is_driven[:, 1])
+
+
+def _widths(layout: Layout) -> Array:
+    """Of the smaller facet at each crease."""
+    areas = layout.facet_areas[layout.creases.facets].min(axis=1)
+    return np.minimum(np.sqrt(areas), 4 * areas / layout.creases.lengths)
 
 
 def kink_errors(layout: Layout, kappa: complex, resolution: float) -> Array:
     """The error that each slight bend leaves, if no edge waves serve it.
 
-    Waves that cannot resolve a wall's facets agree from level to level on the field of a smooth
-    wall, so comparing levels does not show this. A bend b changes the field like a wall moved by
-    about b² times the width that is not resolved; the factor is fitted to meshes of a ball.
+    A bend b changes the field like a wall moved by about b² times the width that is not resolved.
+    The factor is fitted to meshes of a ball.
     """
-    ends, facets, _, angles = layout.creases
-    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    _, facets, _, angles = layout.creases
+    lengths = layout.creases.lengths
     widths = np.minimum(1.5 * layout.facet_areas[facets].min(axis=1) / lengths, resolution)
     gain = max(1, abs(kappa) * layout.volume / layout.facet_areas.sum()) / layout.volume
     return _KINK * gain * (angles - np.pi) ** 2 * lengths * widths**2 * (angles > _WIDEST)
 
 
+def seam_errors(
+    layout: Layout, edges: Edges, kappa: complex, resolution: float, response: float
+) -> Array:
+    """The same for each change of admittance, where a unit source gives a field of size `response`.
+
+    Unresolved, a patch of width w does not feel its own field. That changes its effect by the
+    share 0.47 w Δ(κβ), and a soft one's by all of it. If it is driven, the field is its effect.
+    """
+    own = _widths(layout)
+    widths, lengths = np.minimum(own, resolution), layout.creases.lengths
+    shares = np.minimum(edges.jumps * widths, 4)
+    # The piston of a small patch allows for its own field, but for its unevenness.
+    driven = edges.is_driven * widths / own**2 * np.where(abs(kappa) * own < 1, 0.2, 1)
+    return 0.12 * lengths * shares * (8 * response * shares + driven)
+
+
 def seams_to_cut(layout: Layout, edges: Edges, kappa: complex, tol: float) -> Array:
     """The creases that are too wide for edge waves as they are, and too strong to leave."""
-    ends, _, _, angles = layout.creases
-    costs = edges.jumps * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) / layout.diameter
-    is_kinked = kink_errors(layout, kappa, layout.diameter / 20) > tol / 4
-    matters = (edges.exponents < 0.75) | (costs > _SEAM * tol) | is_kinked
-    chosen = matters & (angles > _WIDEST) & (angles <= np.pi + FLAT)
-    return chosen & (chosen.sum() <= _MOST_SEAMS and not layout.is_curved)
+    angles, resolution = layout.creases.angles, layout.diameter / 20
+    # Nothing is known yet of resonances, so allow for a sharp one.
+    errors = seam_errors(layout, edges, kappa, resolution, 100 / layout.diameter)
+    errors += (edges.exponents == 0) + kink_errors(layout, kappa, resolution) * (
+        not layout.is_curved
+    )
+    chosen = (errors > tol / 4) & (angles > _WIDEST) & (angles <= np.pi + FLAT)
+    chosen &= layout.creases.lengths > _SHORTEST_SEAM * layout.diameter
+    return chosen & (chosen.sum() <= _MOST_SEAMS and layout.can_be_cut_further)
+
+
+def unserved(layout: Layout, edges: Edges, is_cut: Array) -> Array:
+    """The share of each crease's error that is left after these cuts."""
+    is_tiny = (edges.jumps > 0) & (_widths(layout) < _SMALLEST_PATCH * layout.diameter)
+    return np.where(is_cut, 0.25 * is_tiny, 1)
 
 
 def _is_a_tip(layout: Layout, end: Array, other: Array) -> bool:
@@ -110,9 +142,9 @@ def _is_a_tip(layout: Layout, end: Array, other: Array) -> bool:
     ).any()
 
 
-def singularities(layout: Layout, cell: Cell, edges: Edges) -> list[Singularity]:
+def singularities(layout: Layout, cell: Cell, edges: Edges, is_cut: Array) -> list[Singularity]:
     """The creases that run along edges of this cell."""
-    is_sharp = (layout.creases.angles < _WIDEST) | (not layout.is_curved)
+    is_sharp = (layout.creases.angles < _WIDEST) | is_cut | (not layout.is_curved)
     chosen = np.flatnonzero((edges.strengths > 1e-3) & is_sharp)
     if len(chosen) * len(cell.planes) > 1e6:  # the rim of a finely meshed cone, say
         return []
@@ -125,7 +157,7 @@ def singularities(layout: Layout, cell: Cell, edges: Edges) -> list[Singularity]
         seen = wedge(cell.vertices, ends[k, 0], ends[k, 1], 8 * layout.slack)
         tips = zip(ends[k], (ends[k, 1], ends[k, 0]), (first[k] == 0, last[k] == 1), strict=True)
         if any(is_here and _is_a_tip(layout, end, other) for end, other, is_here in tips):
-            distance = min(distance, _TIP * float(np.linalg.norm(ends[k, 1] - ends[k, 0])))
+            distance = min(distance, _TIP * float(layout.creases.lengths[chosen[k]]))
         own = Singularity(seen, exponent, strength, max(distance, _FINEST_DETAIL * seen.length))
         if seen.angle < _WIDEST:
             _add(found, own)

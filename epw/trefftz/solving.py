@@ -31,6 +31,10 @@ _ADVICE = {
         "It falls too slowly to get there within the memory budget, as it does where walls or data "
         "are rough: ask for a larger tol, or raise max_memory."
     ),
+    "detail": (
+        "More waves would not help: a patch or the facets of a wall are too small for them to "
+        "follow, or a resonance amplifies rounding. Ask for a larger tol, or simplify the walls."
+    ),
     "resonance": (
         "The field does not settle as waves are added, so kappa is at or very near an eigenvalue "
         "of the cavity, where the field is infinite or not unique: move kappa, or add some loss."
@@ -137,7 +141,8 @@ def _climb(
         rung, error = Rung(level, np.inf, np.inf), np.inf
         if before is not None:
             *differences, probe = ladder.differences(before, solved).tolist()
-            rung = Rung(level, max(differences), probe, ladder.hidden_error(solved))
+            hidden = ladder.hidden_errors(solved, max(np.sqrt(task.budget / 16), solved.size))
+            rung = Rung(level, max(differences), probe, *hidden)
             pair = _Pair(before.level, solved, growth.errors([*rungs, rung], np.array(differences)))
             error = float(pair.errors.max())
             best = pair if best is None or error <= best.errors.max() else best

@@ -1,5 +1,6 @@
 """The waves of each cell, level by level."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from epw._checks import Array
 from epw.geometry.convex import Cell
 from epw.geometry.domain import fibonacci
-from epw.geometry.flat import cross, unit
+from epw.geometry.flat import cross, plane_axes, unit
 from epw.sampling.edges import Wedge, edge_vectors
 from epw.waves.plane import PlaneWaves
 
@@ -29,8 +30,18 @@ def _rotation(rng: np.random.Generator) -> Array:
 
 
 class Space:
-    def __init__(self, cell: Cell, singularities: list[Singularity], finest: float) -> None:
+    def __init__(
+        self,
+        cell: Cell,
+        singularities: list[Singularity],
+        finest: float,
+        surfaces: Sequence[tuple[Array, complex]] = (),
+    ) -> None:
         self.cell, self.singularities, self._finest = cell, singularities, finest
+        # Slower ones are among the cell's own waves, and faster ones are hardly ever excited.
+        self.surfaces = [
+            s for s in surfaces if -s[1].imag * cell.radius > 1.5 and abs(s[1]) * cell.radius < 300
+        ]
         self.corners = np.unique(cell.vertices, axis=0) - cell.center
 
     def _counts(self, kappa: complex, level: float) -> tuple[int, int]:
@@ -40,7 +51,8 @@ class Space:
         real = min(total, 1.35 * (modes * kappa.real / abs(kappa) + 3.5) ** 2)
         return int(real), int(total - real)
 
-    def _edge_vectors(self, kappa: complex, level: float) -> list[Array]:
+    def _special_vectors(self, kappa: complex, level: float) -> list[Array]:
+        """Of edge waves, and of waves that run along reactive walls."""
         found = []
         for wedge, exponent, strength, detail in self.singularities:
             # A milder or a weaker singularity needs fewer waves for the same error.
@@ -49,13 +61,19 @@ class Space:
                 depth = max(2 / 3 / max(exponent, 0.5), 0.8)  # the error is r^(2·exponent) there
                 vectors = edge_vectors(kappa, wedge, own, depth, detail)
                 found.append(vectors[np.abs(vectors).max(axis=1) * self._finest < 1])
+        for normal, across in self.surfaces:
+            along = np.sqrt(kappa**2 - across**2)
+            count = int(2 * abs(along) * self.cell.radius + 12 + 4 * level)
+            turns = 2 * np.pi * (np.arange(count) + level % 1) / count
+            ring = np.column_stack([np.cos(turns), np.sin(turns)]) @ plane_axes(normal)
+            found.append(along * ring + across * normal)
         return found
 
     def size(self, kappa: complex, level: float) -> int:
         counts = self._counts(kappa, level)
         if sum(counts) > 1e6:  # far beyond any memory, and the edge waves might be too
             return sum(counts)
-        return sum(counts) + sum(map(len, self._edge_vectors(kappa, level)))
+        return sum(counts) + sum(map(len, self._special_vectors(kappa, level)))
 
     def _evanescent(self, kappa: complex, first: int, last: int, rng: np.random.Generator) -> Array:
         """Directions from the first to the last. Their rates of decay fill a growing disc evenly,
@@ -86,7 +104,7 @@ class Space:
             [
                 fibonacci(real) @ _rotation(rng),
                 self._evanescent(kappa, 0, count, rng),
-                *(vectors / kappa for vectors in self._edge_vectors(kappa, level)),
+                *(vectors / kappa for vectors in self._special_vectors(kappa, level)),
                 self._evanescent(kappa, count, count + more, rng),
             ]
         )

@@ -181,6 +181,7 @@ WARPED = CORNERS + 0.01 * (np.arange(8) == 7)[:, None]
             (np.vstack([3 * CORNERS, CORNERS + 1]), [*FACES, SECOND[0], (8, 9, 11), (8, 11, 10)]),
             "inner wall",
         ),
+        ((np.vstack([3 * CORNERS, np.add(CORNERS, (2.9, 1, 1))]), FACES + SECOND), "solid or air"),
         ((WARPED, FACES), "face 1 is not flat"),
         ((CORNERS, [(0, 1, 2, 3), *FACES[1:]]), "face 0 crosses itself"),
         ((CORNERS, [(0, 1, 8), *FACES]), "faces must be"),

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import epw
-from benchmarks.cavities import L_PLAN, SIZE, SOURCE, points_in, relative
+from benchmarks.cavities import L_PLAN, SIZE, SOURCE, patched, points_in, relative
 from benchmarks.modal_sum import box_field
+from epw.geometry.cavity import layout_of
 from epw.trefftz import growth
 
 BOX, BENT, SOME = epw.Cavity.box(SIZE), epw.Cavity.prism(L_PLAN, 3), epw.Robin(0.1)
@@ -73,6 +74,43 @@ def test_facets_that_the_waves_cannot_see_count_in_the_error():
     )
     points = points_in(drum, SOURCE)
     assert coarse.error / 5 < relative(coarse(points), fine(points)) < 2 * coarse.error
+
+
+def vented(sides, radius):
+    """A box with a round patch in its wall x0."""
+    turns = 2 * np.pi * (np.arange(sides) + 0.5) / sides
+    rays = np.column_stack([0 * turns, np.cos(turns), np.sin(turns)])
+    rim = np.array([0, 1.5, 1.5]) + np.vstack(
+        [radius * rays, 1.5 * rays / abs(rays).max(1)[:, None]]
+    )
+    ring = [(k, (k + 1) % sides, (k + 1) % sides + sides, k + sides) for k in range(sides)]
+    vertices, faces, _ = layout_of(epw.Cavity.box((4, 3, 3))).surface
+    faces = [range(sides), *ring, *(np.add(face, 2 * sides) for face in faces[1:])]
+    return epw.Cavity(np.vstack([rim, vertices]), faces, ["vent"] + ["wall"] * (len(faces) - 1))
+
+
+def test_a_vent_too_small_to_resolve_is_a_doubt():
+    walls = {"vent": epw.Dirichlet()}
+    with pytest.warns(epw.AccuracyWarning, match="too small"):
+        field = epw.solve(vented(28, 0.02), 0.2, source=SOURCE, walls=walls, tol=0.01)
+    # The air's mean field, where a disc of capacity 4r lets it out.
+    assert field((3, 2, 2)) == pytest.approx(1 / (4 * 0.02 - 0.2**2 * 36), rel=3 * field.error)
+
+
+def test_a_small_absorber_near_a_mode_is_cut_out():
+    cavity, walls = patched(1, 1, 0.1), {"patch": epw.Robin(3), "floor": epw.Robin(0.02)}
+    coarse, fine = (
+        epw.solve(cavity, 0.53, source=SOURCE, walls=walls, tol=t) for t in (3e-3, 3e-4)
+    )
+    points = points_in(cavity, SOURCE)
+    assert relative(coarse(points), fine(points)) < 3 * coarse.error
+
+
+def test_rounding_near_the_eigenvalue_zero_is_a_doubt():
+    with pytest.warns(epw.AccuracyWarning, match="rounding"):
+        field = epw.solve(BOX, 1e-6, source=SOURCE)
+    assert field((5, 3, 2)) == pytest.approx(-1 / (1e-12 * 72), rel=3 * field.error)
+    assert field.error < 0.1
 
 
 def test_progress_reports_each_level(capsys):

@@ -49,6 +49,25 @@ def test_a_box_matches_its_modal_sum(kappa, source, tol):
     assert relative(field(points), box_field(SIZE, kappa, source, points, MIXED)) < 3 * field.error
 
 
+@pytest.mark.parametrize(
+    ("beta", "kappa", "source", "tol"),
+    [
+        ({"floor": -8j}, 0.6, (1.3, 1.1, 0.9), 1e-2),  # these two carry short surface waves
+        ({"floor": 0.05 - 5j, "x1": 0.1}, 1, (1.3, 1.1, 0.3), 1e-3),
+        (dict.fromkeys(["x0", "y0", "floor"], 10), 1.5, (0.05, 0.06, 0.04), 3e-3),
+        (dict.fromkeys(["x0", "y0", "floor"], 1), 1.5, (0.1, 0.12, 0.09), 1e-3),
+    ],
+)
+def test_walls_of_large_admittance(beta, kappa, source, tol):
+    walls, points = (
+        {name: epw.Robin(value) for name, value in beta.items()},
+        points_in(BOX, source, 200),
+    )
+    field = epw.solve(BOX, kappa, source=source, walls=walls, tol=tol)
+    assert relative(field(points), box_field(SIZE, kappa, source, points, beta)) < 3 * tol
+    assert field.history[-1][0] < 1200
+
+
 def test_soft_walls_and_admittances_that_depend_on_kappa():
     walls = {"x0": epw.Dirichlet(), "floor": epw.Dirichlet(), "y1": epw.Robin(lambda k: 0.1 * k)}
     source, beta = (0.3, 1, 0.2), {"x0": np.inf, "floor": np.inf, "y1": 0.2}
@@ -161,6 +180,11 @@ def test_many_sources_and_many_data_stand_side_by_side():
     alone, driven = epw.solve(BOX, 1, source=SOURCE, walls=both)(seats).T
     assert relative(alone, box_field(SIZE, 1, SOURCE, seats, {"x0": 1})) < 3e-3
     assert relative(driven - alone, epw.solve(BOX, 1, walls={"x0": epw.Robin(1, 1)})(seats)) < 3e-3
+
+
+def test_three_pieces_of_furniture_make_many_cells_and_no_doubt():
+    field = epw.solve(furnished(FURNITURE), KAPPA, source=SOURCE, walls=SOME, tol=1e-2)
+    assert (len(field.cavity.cells) > 30, len(field.history), field.doubts) == (True, 2, ())
 
 
 def test_nothing_drives_no_field():

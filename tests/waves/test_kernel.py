@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import epw
 from epw import _machine
 from epw.solver.dense import Combination
-from epw.waves import kernel
+from epw.waves import compiling, kernel
 from epw.waves.plane import is_paired
 
 EPS = np.finfo(float).eps
@@ -82,7 +82,7 @@ def test_single_precision_directions_become_exact_solutions():
 
 
 def test_the_loops_are_vectorised():
-    function = numba.njit(**kernel.OPTIONS)(kernel.accumulate.py_func)
+    function = numba.njit(**compiling.OPTIONS)(kernel.accumulate.py_func)
     ones = np.ones((1, 1), complex)
     function(np.zeros((1, 7)), np.zeros((1, 3)), ones, ones, ones.copy())
     code = next(iter(function.inspect_llvm().values()))
