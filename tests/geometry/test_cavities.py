@@ -223,3 +223,12 @@ def test_a_file_gives_a_cavity_where_read_mesh_points_to_solve(tmp_path):
     assert (cavity.walls, cavity.volume) == (BENT.walls, pytest.approx(71.25))
     with pytest.raises(ValueError, match=r"not convex.*epw\.solve"):
         epw.read_mesh(path)
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(1, (5e5, 5e6)), (2.0**-30, (0, 0))])
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_a_plan_keeps_its_corners_in_map_coordinates_and_in_any_unit(unit, origin, is_closed):
+    plan = unit * np.array([*L_PLAN, *L_PLAN[:1] * is_closed]) + origin
+    room = epw.Cavity.prism(plan, 3 * unit)
+    assert room.walls == BENT.walls
+    assert room.volume / unit**3 == pytest.approx(BENT.volume, rel=1e-8)  # ε·5e6 is 1e-9

@@ -230,3 +230,10 @@ def test_the_memory_asked_for_is_about_the_memory_used(domain, options, monkeypa
     monkeypatch.setenv("EPW_MAX_MEMORY", str(int(0.75 * peak)))
     with pytest.raises(ValueError, match="would need about"):
         epw.fit(SOURCE, KAPPA, domain, **options)
+
+
+def test_of_several_targets_the_worst_one_is_reported():
+    sources = [epw.PointSource((x, -2, 11), KAPPA) for x in (30, 8, 12)]  # the nearest is hardest
+    solution = epw.fit(lambda x: np.column_stack([u(x) for u in sources]), KAPPA, BALL, tol=1e-4)
+    assert solution.residual == solution.residuals[1] > solution.residuals[::2].max()
+    assert solution.error == solution.errors[1] > solution.errors[::2].max()

@@ -64,3 +64,12 @@ def test_swapped_degree_and_order_are_refused():
 def test_a_fractional_degree_is_refused():
     with pytest.raises(ValueError, match=r"ell must be an integer.*2\.7"):
         special.spherical_bessel(2.7, 1.0)
+
+
+@pytest.mark.parametrize("m", [-2, 0, 1])
+def test_real_and_complex_directions_may_share_a_call(m):
+    """Each kind has its own formula, which must be chosen for each direction."""
+    directions = np.array([D, (0.75j, 0, 1.25), (0, -1, 0), (1.25, -0.75j, 0)])
+    alone = [special.spherical_harmonic(4, m, d) for d in directions]
+    together = special.spherical_harmonic(4, m, directions)
+    assert together == pytest.approx(alone, rel=1e-13, abs=1e-14)  # rounding only

@@ -142,3 +142,14 @@ def test_bad_input_is_refused_before_any_work(change, message, starts, tmp_path)
     with pytest.raises(ValueError, match=message):
         sweep(folder=tmp_path, **change)
     assert starts == []
+
+
+@pytest.mark.parametrize("data", [2j, lambda points, normals: np.full(len(points), 2j)])
+def test_a_wall_whose_admittance_varies_keeps_its_data(data):
+    """In a duct with a rigid far end, u is a multiple of cos κ(x − 3)."""
+    k, x = np.array([[1.5], [2]]), np.array([0.3, 1.9, 3])
+    walls = {"x0": epw.Robin(lambda kappa: kappa / 4, data)}
+    receivers = np.column_stack([x, [0.2] * 3, [0.7] * 3])
+    response = sweep(epw.Cavity.box((3, 1, 1)), k[:, 0], receivers, source=None, walls=walls)
+    trace = -k * (np.sin(3 * k) + 1j * k / 4 * np.cos(3 * k))
+    assert_within_tol(response.values, 2j * np.cos(k * (x - 3)) / trace)

@@ -94,3 +94,11 @@ def test_the_random_solution_is_made_of_independent_real_standard_normals():
     assert abs(np.mean(draws[1:] * draws[:-1])) < allowed
     assert abs(np.mean(draws * second.real)) < allowed
     assert stats.kstest(draws, "norm").pvalue > 1e-4
+
+
+def test_every_point_of_a_call_too_long_for_one_table_gets_its_own_value():
+    kappa, top, node = 2, 30, (1.0, 2.0, 0.5, 0.01)
+    points = np.random.default_rng(2).uniform(-0.5, 0.5, (40_000, 3))  # over two tables of 2¹⁹
+    u = epw.SphericalExpansion(epw.modal_coefficient(*epw.modes(top), node, kappa), kappa)
+    wave = np.exp(1j * kappa * points @ epw.direction(node, kappa))
+    assert relative(u(points), wave) < 1e-14 * (10 + top)
