@@ -19,6 +19,7 @@ from epw.trefftz.problem import Problem
 from epw.waves.plane import PlaneWaves, combine
 
 _REGULARIZATION = 1e-13  # on a diagonal near 1, where rounding leaves 1e-15
+_PROBES = 7  # sources in each cell, away from its faces
 _NESTED = 1000  # fewer waves are cheap, and independent sets show more of their error
 _POINTS = 2000  # in the volume; a mean square over them is right to some 10%
 # Of the diameter. The field is large there, which must not hide an error in the rest.
@@ -87,8 +88,8 @@ class Ladder:
 
     def _probe(self, index: int, waves: PlaneWaves) -> Array:
         cell = self.problem.cells[index]
-        points = (self._points[index][:3] + cell.center) / 2
-        strengths = cell.volume * np.exp(1j * (np.arange(len(points)) + 2.4 * index))
+        points = 0.6 * _points_in(cell, _PROBES) + 0.4 * cell.center
+        strengths = cell.volume * np.exp(1j * (np.arange(_PROBES) ** 2 + 2.4 * index))
         return waves(points).conj().T @ strengths
 
     def _level(self, level: float, sets: list[PlaneWaves], solved: list[Array]) -> Level:
@@ -147,11 +148,13 @@ class Ladder:
     def hidden_errors(self, level: Level, most: float) -> tuple[float, float]:
         """The error that comparing levels does not show: now, and with the `most` waves."""
         problem, diameter = self.problem, self.problem.layout.diameter
-        # A unit source has the right side 2iη conj(v), and the probe has three in each cell.
-        strength = 2 * problem.eta * np.sqrt(3 * sum(cell.volume**2 for cell in problem.cells))
-        probe = np.sqrt(self._weights @ np.abs(level.values[:, -1]) ** 2 / self._weights.sum())
-        response = max(probe / strength, 1 / (2 * np.pi * diameter))
-        damping = 60 * _REGULARIZATION * response * diameter  # which a resonance amplifies
+        # The size of a unit source's field. Its right side would be 2iη conj(v).
+        volumes = np.array([cell.volume for cell in problem.cells])
+        sizes = np.sqrt(np.average(np.abs(level.values) ** 2, 0, self._weights))
+        response = 2 * problem.eta * sizes[-1] / np.sqrt(_PROBES * volumes @ volumes)
+        is_unit = len(problem.sources) and not any(law.is_driven for law in problem.laws.values())
+        response = max(response, sizes[:-1].max() if is_unit else 0, 1 / (2 * np.pi * diameter))
+        damping = 2 * _REGULARIZATION * response * diameter  # which a resonance amplifies
         now, least = (problem.unseen_error(size, response) for size in (level.size, most))
         # A smooth field has nothing to hide, which shows in how well it meets the conditions.
         share = (

@@ -53,7 +53,7 @@ class Problem:
             self._partition, is_cut = layout.partition(seams), seams | layout.reentrant
         except ValueError:  # slivers; what these cuts would have gained then counts as error
             self._partition, is_cut = layout.partition(), layout.reentrant
-        self._edges, self._unserved = edges, unserved(layout, edges, is_cut)
+        self._edges, self._is_cut = edges, is_cut
         self.cells, walls, self.interfaces = self._partition
         self.walls: list[list[Wall]] = [[] for _ in self.cells]
         for wall in walls:
@@ -83,4 +83,4 @@ class Problem:
         resolution = 1.3 * np.sqrt(sum(cell.area for cell in self.cells) / size)
         errors = kink_errors(self.layout, self.kappa, resolution)
         errors += seam_errors(self.layout, self._edges, self.kappa, resolution, response)
-        return float(errors @ self._unserved)
+        return float(errors @ unserved(self.layout, self._edges, self._is_cut, resolution))

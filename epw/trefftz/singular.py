@@ -17,7 +17,7 @@ from epw.trefftz.spaces import Singularity
 _WIDEST = np.radians(150)  # at a wider edge, waves decay too slowly to pay
 _MOST_SEAMS = 64
 _SHORTEST_SEAM = 0.003  # of the diameter: cuts along shorter ones would leave slivers
-_SMALLEST_PATCH = 0.01  # of the diameter: cuts and edge waves do not resolve a smaller one
+_SMALL_PATCH = 0.01  # of the diameter: cuts and edge waves hardly resolve a smaller one
 _KINK = 0.04
 _TIP = 0.1  # of a crease's length: the detail to resolve where it ends in mid-air or mid-wall
 _FINEST_DETAIL = 1 / 60  # of a cell's extent along the edge; the waves' number grows as its inverse
@@ -109,10 +109,10 @@ def seam_errors(
     """
     own = _widths(layout)
     widths, lengths = np.minimum(own, resolution), layout.creases.lengths
-    shares = np.minimum(edges.jumps * widths, 4)
+    shares = np.minimum(edges.jumps * widths, 2)
     # The piston of a small patch allows for its own field, but for its unevenness.
     driven = edges.is_driven * widths / own**2 * np.where(abs(kappa) * own < 1, 0.2, 1)
-    return 0.12 * lengths * shares * (8 * response * shares + driven)
+    return 0.12 * lengths * shares * (4 * response * shares + driven)
 
 
 def seams_to_cut(layout: Layout, edges: Edges, kappa: complex, tol: float) -> Array:
@@ -128,10 +128,11 @@ def seams_to_cut(layout: Layout, edges: Edges, kappa: complex, tol: float) -> Ar
     return chosen & (chosen.sum() <= _MOST_SEAMS and layout.can_be_cut_further)
 
 
-def unserved(layout: Layout, edges: Edges, is_cut: Array) -> Array:
-    """The share of each crease's error that is left after these cuts."""
-    is_tiny = (edges.jumps > 0) & (_widths(layout) < _SMALLEST_PATCH * layout.diameter)
-    return np.where(is_cut, 0.25 * is_tiny, 1)
+def unserved(layout: Layout, edges: Edges, is_cut: Array, resolution: float) -> Array:
+    """The share of each crease's error that its cuts and edge waves leave, by trial."""
+    smallness = np.minimum(_SMALL_PATCH * layout.diameter / _widths(layout), 1) ** 2
+    coarseness = min(10 * resolution / layout.diameter, 1) ** 2
+    return np.where(is_cut, 0.25 * smallness * coarseness * (edges.jumps > 0), 1)
 
 
 def _is_a_tip(layout: Layout, end: Array, other: Array) -> bool:

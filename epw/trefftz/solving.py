@@ -32,8 +32,9 @@ _ADVICE = {
         "are rough: ask for a larger tol, or raise max_memory."
     ),
     "detail": (
-        "More waves would not help: a patch or the facets of a wall are too small for them to "
-        "follow, or a resonance amplifies rounding. Ask for a larger tol, or simplify the walls."
+        "More waves would not help. Either kappa is so near an eigenvalue of the cavity that "
+        "rounding is amplified, or a patch or the facets of a wall are too small for the waves: "
+        "move kappa, simplify the walls, or ask for a larger tol."
     ),
     "resonance": (
         "The field does not settle as waves are added, so kappa is at or very near an eigenvalue "

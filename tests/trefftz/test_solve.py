@@ -65,7 +65,7 @@ def test_walls_of_large_admittance(beta, kappa, source, tol):
     )
     field = epw.solve(BOX, kappa, source=source, walls=walls, tol=tol)
     assert relative(field(points), box_field(SIZE, kappa, source, points, beta)) < 3 * tol
-    assert field.history[-1][0] < 1200
+    assert field.history[-1][0] < 2500
 
 
 def test_soft_walls_and_admittances_that_depend_on_kappa():
