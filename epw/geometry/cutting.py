@@ -110,8 +110,8 @@ def _leaves(start: Cell, pieces: Sequence[Piece], knives: _Knives, slack: float)
     return cells
 
 
-def _union(first: Cell, second: Cell, frame: Cell, slack: float) -> Cell | None:
-    """The two cells as one, if they share a face and that is convex."""
+def _union(first: Cell, second: Cell, frame: Cell, knives: _Knives, slack: float) -> Cell | None:
+    """The two cells as one, if they share a face, and that is convex and needs no cut."""
     planes = []
     for cell, other in ((first, second), (second, first)):
         levels = convex.heights(other.vertices, cell.planes)
@@ -119,6 +119,8 @@ def _union(first: Cell, second: Cell, frame: Cell, slack: float) -> Cell | None:
         if beyond.sum() != 1 or abs(levels[:, beyond].min()) > slack:
             return None
         planes.append(cell.planes[~beyond])
+    if not knives.are_done_with(Cell(first.faces + second.faces, np.vstack(planes))):
+        return None
     union = frame.below(np.vstack(planes), slack)
     is_exact = abs(union.volume - first.volume - second.volume) <= slack * union.area
     return union if is_exact else None
@@ -135,8 +137,8 @@ def _merged(cells: list[Cell], frame: Cell, knives: _Knives, slack: float) -> li
                 other.vertices.max(axis=0) < low
             ).any():
                 continue
-            union = _union(cell, other, frame, slack)
-            if union is not None and knives.are_done_with(union):
+            union = _union(cell, other, frame, knives, slack)
+            if union is not None:
                 (waiting if other in waiting else done).remove(other)
                 waiting.append(union)
                 break

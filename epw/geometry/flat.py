@@ -9,12 +9,13 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._machine import spans
 
+_NEXT, _LAST = np.array([[1, 2, 0], [2, 0, 1]])
 _WARP = 1e-6  # of the width: what single precision leaves of a flat polygon
 
 
 def cross(a: Array, b: Array) -> Array:
     """np.cross, which takes ten times as long on short arrays."""
-    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
+    return a.take(_NEXT, -1) * b.take(_LAST, -1) - a.take(_LAST, -1) * b.take(_NEXT, -1)
 
 
 def unit(vectors: Array) -> Array:

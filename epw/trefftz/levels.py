@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
 
 from epw._checks import Array
-from epw._machine import interruptibly
+from epw._machine import blas_threads, interruptibly
 from epw.geometry.convex import Cell
 from epw.trefftz.assembly import assemble, assemble_nested
 from epw.trefftz.blocks import Blocks, Order, eliminate, elimination_order, substitute, work
@@ -68,6 +69,7 @@ class Ladder:
         counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int)
         self._points = [*map(_points_in, problem.cells, counts)]
         self._weights = np.repeat(volumes / counts, counts)
+        self._is_curved = max(map(len, problem.walls)) > MANY_WALLS
         self._plans: dict[float, tuple[list[int], Order]] = {}
 
     def _plan(self, level: float) -> tuple[list[int], Order]:
@@ -105,21 +107,26 @@ class Ladder:
     def solve(self, level: float) -> Level:
         problem, rng, order = self.problem, self._random(level), self._plan(level)[1]
         sets = [space.waves(problem.kappa, problem.eta, level, rng) for space in problem.spaces]
-        blocks, right = assemble(problem, sets)
-        _eliminate(blocks, right, [self._probe(*pair) for pair in enumerate(sets)], order)
+        # Products are small unless a wall is curved, and idle BLAS threads spin beside ours.
+        with nullcontext() if self._is_curved else blas_threads(1):
+            blocks, right = assemble(problem, sets)
+            probes = [self._probe(*pair) for pair in enumerate(sets)]
+        _eliminate(blocks, right, probes, order)
         return self._level(level, sets, substitute(blocks, right, order))
 
     def first_two(self, low: float, high: float) -> Iterator[Level]:
         """In one plain cell the higher level holds the lower, so one factorisation serves both."""
         problem, (space, *others) = self.problem, self.problem.spaces
-        is_plain = not (others or space.singularities or space.surfaces)
-        if not is_plain or len(problem.walls[0]) > MANY_WALLS or self.cost(low).size < _NESTED:
+        is_plain = not (others or space.singularities or space.surfaces or self._is_curved)
+        if not is_plain or self.cost(low).size < _NESTED:
             yield from map(self.solve, (low, high))
             return
         waves = space.waves(problem.kappa, problem.eta, low, self._random(low), high)
         count, order = self.cost(low).size, [(0, [1]), (1, [])]
-        blocks, right = assemble_nested(problem, waves, count)
-        _eliminate(blocks, right, np.split(self._probe(0, waves), [count]), order)
+        with blas_threads(1):
+            blocks, right = assemble_nested(problem, waves, count)
+            probes = np.split(self._probe(0, waves), [count])
+        _eliminate(blocks, right, probes, order)
         lower, higher = substitute(blocks, right, order[:1]), substitute(blocks, right, order)
         blocks.clear()
         yield self._level(low, [waves[:count]], lower)
