@@ -70,8 +70,8 @@ def _line(
     turns or grows too fast for a Gauss rule, the weights are fitted so that Σ weight·e^(−γt) is the
     factor (γ + rate)/(γ − rate) with which the wall reflects e^(−γz). `keep` leaves the first at 1.
     """
-    is_mild = abs(rate) * length < 4
-    span = np.log1p(min(length, 20 / abs(rate)) / depth)
+    is_mild = abs(rate) * length < (4 if rate.real > abs(rate.imag) else 9)
+    span = np.log1p(min(length, (4 if is_mild else 20) / abs(rate)) / depth)
     # Images in nearly soft walls cancel, and do so only if each wall has one rule in all of them.
     nodes, weights = _gauss(int(density * min(span, 8)) + 2 if is_mild else int(min(span, 8)) + 10)
     steps = depth * np.expm1(span * np.append(0, nodes + 1) / 2)
