@@ -118,7 +118,7 @@ def measured(points, field, level):
 
 
 def assert_honest(solution, field):
-    """The estimate may be 3 times too low; `benchmarks/arrays.py` finds it 15 too high at most."""
+    """The estimate may be 3 times too low; `benchmarks/arrays.py` finds it 20 too high at most."""
     domain = solution.domain
     points = np.vstack([shape_of(domain).interior_points(2000), domain.boundary_rule(500).points])
     true = min(error_at(points, solution, field), 1)
