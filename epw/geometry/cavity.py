@@ -104,7 +104,7 @@ class Cavity:
         """From the origin to `size`, with the walls x0, x1, y0, y1, floor and ceiling.
 
         >>> Cavity.box((6, 4, 3))
-        <Cavity of 6 × 4 × 3, volume 72, walls x0, x1, y0, y1, floor, ceiling>
+        <Cavity of 6 x 4 x 3, volume 72, walls x0, x1, y0, y1, floor, ceiling>
         """
         extents = check.positives(check.point(size, "size"), "size")
         faces = [(0, 1, 3, 2), (4, 5, 7, 6), (0, 1, 5, 4), (2, 3, 7, 6), (0, 2, 6, 4), (1, 3, 7, 5)]
@@ -154,8 +154,8 @@ class Cavity:
         return self._layout.contains(points.reshape(-1, 3)).reshape(points.shape[:-1])[()]
 
     def __repr__(self) -> str:
-        extents = " × ".join(f"{extent:.4g}" for extent in self._layout.high - self._layout.low)
-        names = [*self.walls[:8], *["…"] * (len(self.walls) > 8)]
+        extents = " x ".join(f"{extent:.4g}" for extent in self._layout.high - self._layout.low)
+        names = [*self.walls[:8], *["..."] * (len(self.walls) > 8)]
         return f"<Cavity of {extents}, volume {self.volume:.6g}, walls {', '.join(names)}>"
 
 

@@ -151,8 +151,6 @@ def cut(pieces: Sequence[Piece], creases: Creases, slack: float) -> list[Cell]:
     """Convex cells that fill the air, with an angle of at most 120° at each of these creases."""
     corners = np.concatenate([piece.corners for piece in pieces])
     low, high = corners.min(axis=0), corners.max(axis=0)
-    frame, knives = (
-        Cell.box(low - (high - low) / 8, high + (high - low) / 8),
-        _Knives(creases, slack),
-    )
+    frame = Cell.box(low - (high - low) / 8, high + (high - low) / 8)
+    knives = _Knives(creases, slack)
     return _merged(_leaves(frame, pieces, knives, slack), frame, knives, slack)

@@ -15,6 +15,8 @@ from epw.geometry.polygons import Polygons
 from epw.geometry.shells import Oriented
 from epw.geometry.surface import components
 
+_MANY_FACETS = 5000
+
 
 class Piece(NamedTuple):
     """A convex part of a wall, anticlockwise about the normal that points out of the air."""
@@ -172,9 +174,14 @@ def pieces_and_creases(solid: Oriented, slack: float) -> tuple[list[Piece], Crea
     order = creases.facets.T.ravel().argsort(kind="stable")
     bounds = np.searchsorted(creases.facets.T.ravel()[order], np.arange(len(leaders) + 1))
     pieces, is_plain = [], polygons.strictly_convex(slack)
+    members = np.split(facets.argsort(kind="stable"), sizes.cumsum()[:-1])
     for facet, leader in enumerate(leaders.tolist()):
-        if sizes[facet] == 1 and is_plain[leader]:
-            parts = [vertices[[*faces[leader]]]]
+        # On a finely meshed curve, pairs of faces lie in one plane by chance; joining gains little.
+        if (
+            sizes[facet] <= (4 if len(leaders) > _MANY_FACETS else 1)
+            and is_plain[members[facet]].all()
+        ):
+            parts = [vertices[[*faces[member]]] for member in members[facet]]
         else:
             outline = outlines[order[bounds[facet] : bounds[facet + 1]]]
             parts = _convex_pieces(outline, planes[facet], slack)

@@ -61,9 +61,7 @@ class Layout:
             normals, along = creases.normals[left], unit(vectors[left])[:, None]
             steps = 3 * cross(normals, along * [[1], [-1]]) - 3 * normals
             probes = (starts + share * vectors)[left, None] + self.slack * steps
-            is_open[left] = (
-                (winding(self.triangles, probes.reshape(-1, 3)) > 0.5).reshape(-1, 2).all(1)
-            )
+            is_open[left] = self.is_in_the_air(probes.reshape(-1, 3)).reshape(-1, 2).all(axis=1)
         return is_open
 
     def _is_smooth(self, vertices: Array, folds: Array) -> bool:
@@ -142,10 +140,8 @@ class Layout:
 
     def wall_distances(self, point: Array) -> Array:
         """From one point to each of `triangles`."""
-        offsets, sides = (
-            point - self.triangles,
-            np.roll(self.triangles, -1, axis=1) - self.triangles,
-        )
+        offsets = point - self.triangles
+        sides = np.roll(self.triangles, -1, axis=1) - self.triangles
         along = np.clip((offsets * sides).sum(axis=-1) / (sides * sides).sum(axis=-1), 0, 1)
         to_sides = np.linalg.norm(offsets - along[..., None] * sides, axis=-1).min(axis=1)
         normals = unit(cross(sides[:, 0], sides[:, 1]))
@@ -157,13 +153,10 @@ class Layout:
         return winding(self.triangles, points) > 0.5
 
     def contains(self, points: Array) -> Array:
-        if self.is_convex and len(self.pieces) > 256:
+        if self.is_curved:  # which may be dented, or have too many planes to try each
             return self.hulls[0].contains(points)
         if self.can_be_cut:
-            cells = self.partition().cells
-            if not (self.creases.angles > np.pi + FLAT).any() or not self.is_convex:
-                return locate([cell.planes for cell in cells], points)[1] <= self.slack
-            return self.hulls[0].contains(points)
+            return locate([cell.planes for cell in self.partition().cells], points)[1] <= self.slack
         inside = self.is_in_the_air(points)
         near = ((points >= self.low - self.slack) & (points <= self.high + self.slack)).all(axis=1)
         for k in np.flatnonzero(near & ~inside):

@@ -40,9 +40,8 @@ def _paired(keys: Array) -> tuple[Array, Array]:
     """The pairs of places that hold a key which comes exactly twice, and all other places."""
     _, which, counts = np.unique(keys, return_inverse=True, return_counts=True)
     twice = np.flatnonzero(counts[which] == 2)
-    return twice[keys[twice].argsort(kind="stable")].reshape(-1, 2), np.flatnonzero(
-        counts[which] != 2
-    )
+    pairs = twice[keys[twice].argsort(kind="stable")].reshape(-1, 2)
+    return pairs, np.flatnonzero(counts[which] != 2)
 
 
 def _neighbours(polygons: Polygons, count: int) -> tuple[Array, Array]:
@@ -50,11 +49,9 @@ def _neighbours(polygons: Polygons, count: int) -> tuple[Array, Array]:
     edge = polygons.edges()[0]
     first, second = polygons.owners[_paired(edge)[0]].T
     shells = np.unique(components(first, second, count), return_inverse=True)[1]
-    pairs, others = _paired(shells[polygons.owners] * len(edge) + edge)
-    if (
-        np.unique(shells[polygons.owners[others]] * len(edge) + edge[others], return_counts=True)[1]
-        % 2
-    ).any():
+    keys = shells[polygons.owners] * len(edge) + edge
+    pairs, others = _paired(keys)
+    if (np.unique(keys[others], return_counts=True)[1] % 2).any():
         place = "({:.6g}, {:.6g}, {:.6g})".format(*polygons.vertices[polygons.starts[others[0]]])
         raise ValueError(
             f"the surface has an inner wall, or another sheet of no thickness, at {place}. "
@@ -69,9 +66,8 @@ def _consistent_signs(polygons: Polygons, pairs: Array, count: int) -> Array:
     clash = polygons.starts[pairs[:, 0]] == polygons.starts[pairs[:, 1]]
     # Node k is face k as it is, and node count + k is that face turned over.
     ends = np.concatenate([second + count * clash, second + count * ~clash])
-    as_is, turned = components(np.concatenate([first, first + count]), ends, 2 * count).reshape(
-        2, -1
-    )
+    starts = np.concatenate([first, first + count])
+    as_is, turned = components(starts, ends, 2 * count).reshape(2, -1)
     if (as_is == turned).any():
         raise ValueError("the surface passes through itself, so it has no inside and outside")
     return np.where(as_is < turned, 1, -1)

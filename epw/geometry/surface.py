@@ -123,6 +123,16 @@ def _has_closed_part(surface: Surface) -> bool:
     return bool(rest) and Polygons(surface.vertices, rest).edges()[1].min() > 1
 
 
+def _require_flat(surface: Surface, allowed: float) -> None:
+    polygons = Polygons(surface.vertices, surface.faces)
+    if (warps := polygons.warps()).max() > allowed:
+        place = "({:.6g}, {:.6g}, {:.6g})".format(*polygons.middles()[warps.argmax()])
+        raise ValueError(
+            f"the face around {place} is not flat: a corner lies {warps.max():.2g} off its plane. "
+            "Export the mesh as triangles"
+        )
+
+
 def _require_closed(surface: Surface) -> None:
     polygons = Polygons(surface.vertices, surface.faces)
     edge, counts = polygons.edges()
@@ -149,10 +159,13 @@ def touching(corners: Array) -> float:
     return slack
 
 
-def closed_surface(vertices: Array, faces: Sequence[Face], walls: Sequence[str]) -> Surface:
+def closed_surface(
+    vertices: Array, faces: Sequence[Face], walls: Sequence[str], most_warp: float = np.inf
+) -> Surface:
     """Mend what is only a matter of saving, and refuse a surface that encloses no volume.
 
-    Of faces with the same corners, the first is kept.
+    Of faces with the same corners, the first is kept. A face that is warped by more than
+    `most_warp` of the diagonal is refused.
     """
     if not any(faces):
         raise ValueError("it holds no faces")
@@ -165,6 +178,7 @@ def closed_surface(vertices: Array, faces: Sequence[Face], walls: Sequence[str])
     numbers = np.arange(len(vertices))
     numbers[used] = used[merged(corners)]
     surface = _renumbered(Surface(vertices, [*faces], [*walls]), numbers)
+    _require_flat(surface, max(most_warp * float(length(np.ptp(corners, axis=0))), slack))
     for step in (_plane, _without_cracks, _without_t_junctions):
         surface = step(surface, slack)
     _require_closed(surface)

@@ -17,12 +17,13 @@ from epw.io.reading import as_text, read_bytes
 
 _READERS = {".stl": stl.read, ".obj": obj.read, ".ply": ply.read, ".msh": gmsh.read}
 _FOR_ROOMS = "For a room of any shape, use epw.read_cavity and epw.solve"
+_MOST_WARP = 3e-4  # of the diagonal, for a cavity's face
 _COARSE_DENT = 0.05  # a coarse mesh of a convex body can be dented this much
 _MAX_AREA_CHANGE = 0.05  # a notch in a thin plate is shallow, but changes the area
 
 
 @quiet
-def read_surface(path: PathLike) -> Surface:
+def read_surface(path: PathLike, most_warp: float = np.inf) -> Surface:
     """The closed surface in a mesh file, or the boundary of its volume mesh, with named walls."""
     suffix = check.option(Path(path).suffix.lower(), f"the suffix of the mesh {path}", _READERS)
     content = read_bytes(path)
@@ -35,7 +36,7 @@ def read_surface(path: PathLike) -> Surface:
         cause = error if isinstance(error, ValueError) else "it is damaged"
         raise ValueError(f"{path} cannot be read as a {suffix} mesh: {cause}") from None
     try:
-        return closed_surface(*faces)
+        return closed_surface(*faces, most_warp)
     except ValueError as error:
         partial = b"$PhysicalNames" in content and "is open" in str(error)
         advice = ". Gmsh saves only the physical groups, unless Mesh.SaveAll = 1" * partial
@@ -87,15 +88,15 @@ def read_cavity(path: PathLike, *, scale: float = 1) -> Cavity:
     """The cavity in a mesh file, of any kind that `read_mesh` reads, with lengths times `scale`.
 
     Walls are named by Gmsh's physical groups, OBJ's materials (or else its groups and objects), or
-    STL's solids. A face that is not flat is cut into triangles.
+    STL's solids. A slightly warped face is cut into triangles, and a plainly warped one is refused.
 
     >>> corners = "v 0 0 0\\nv 3000 0 0\\nv 0 2000 0\\nv 0 0 1000\\n"
     >>> faces = "usemtl wood\\nf 1 2 3\\nusemtl brick\\nf 1 2 4\\nf 1 3 4\\nf 2 3 4"
     >>> _ = (folder / "attic.obj").write_text(corners + faces)
     >>> read_cavity(folder / "attic.obj", scale=0.001)
-    <Cavity of 3 × 2 × 1, volume 1, walls wood, brick>
+    <Cavity of 3 x 2 x 1, volume 1, walls wood, brick>
     """
-    scale, (vertices, faces, walls) = check.positive(scale, "scale"), read_surface(path)
+    scale, (vertices, faces, walls) = check.positive(scale, "scale"), read_surface(path, _MOST_WARP)
     try:
         return Cavity(scale * np.nan_to_num(vertices, posinf=0, neginf=0), faces, walls)
     except ValueError as error:

@@ -62,9 +62,8 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     strengths += jumps * np.minimum(_widths(layout), 1 / abs(kappa))
 
     # Constant data beside a soft wall do not match there, as the traces of a smooth field would.
-    data = np.array([np.nan if callable(law.data) else law.data for law in of_facet], complex)[
-        facets
-    ]
+    constants = [np.nan if callable(law.data) else law.data for law in of_facet]
+    data = np.array(constants, complex)[facets]
     is_jump = soft.all(axis=1) & (np.abs(data[:, 0] - data[:, 1]) > 0)
     mismatch = (data * ~soft).sum(axis=1) - rates.sum(axis=1) * (data * soft).sum(axis=1)
     is_kink = (soft[:, 0] != soft[:, 1]) & (np.abs(mismatch) > 0)

@@ -232,3 +232,15 @@ def test_a_plan_keeps_its_corners_in_map_coordinates_and_in_any_unit(unit, origi
     room = epw.Cavity.prism(plan, 3 * unit)
     assert room.walls == BENT.walls
     assert room.volume / unit**3 == pytest.approx(BENT.volume, rel=1e-8)  # ε·5e6 is 1e-9
+
+
+def test_a_file_s_face_may_be_warped_slightly_only(tmp_path):
+    def read(warp):
+        lines = [f"v {x} {y} {z + warp * x * y * z}" for x, y, z in CORNERS]
+        lines += ["f " + " ".join(str(corner + 1) for corner in face) for face in FACES]
+        (tmp_path / "room.obj").write_text("\n".join(lines))
+        return epw.read_cavity(tmp_path / "room.obj")
+
+    assert 1 < read(1e-3).volume < 1.001
+    with pytest.raises(ValueError, match=r"room\.obj: the face around .* is not flat"):
+        read(1e-2)
