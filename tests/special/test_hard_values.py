@@ -73,3 +73,14 @@ def test_real_and_complex_directions_may_share_a_call(m):
     alone = [special.spherical_harmonic(4, m, d) for d in directions]
     together = special.spherical_harmonic(4, m, directions)
     assert together == pytest.approx(alone, rel=1e-13, abs=1e-14)  # rounding only
+
+
+@pytest.mark.parametrize("height", [1, -1])
+@pytest.mark.parametrize("m", [0, 1, -2])
+def test_harmonics_keep_their_digits_beside_the_poles(m, height):
+    """There 1 − d₃² has lost its digits, and a degree ℓ would magnify the loss by ℓ²."""
+    ell, tilts = 2000, np.geomspace(1e-8, 1e-3, 6)  # inside the first zero, so nothing cancels
+    directions = np.column_stack([0.6 * tilts, 0.8 * tilts, np.full(6, height)])
+    exact = epw.reference.spherical_harmonic(ell, m, directions, digits=17).astype(complex)
+    found = special.spherical_harmonic(ell, m, directions)
+    assert np.abs(found / exact - 1).max() < 1e-14 * (10 + ell)  # as promised

@@ -102,3 +102,13 @@ def test_every_point_of_a_call_too_long_for_one_table_gets_its_own_value():
     u = epw.SphericalExpansion(epw.modal_coefficient(*epw.modes(top), node, kappa), kappa)
     wave = np.exp(1j * kappa * points @ epw.direction(node, kappa))
     assert relative(u(points), wave) < 1e-14 * (10 + top)
+
+
+@pytest.mark.parametrize("polar", [np.pi / 2, 3 * np.pi / 2])
+@pytest.mark.parametrize("spin", [np.pi / 2, 3 * np.pi / 2])
+def test_the_faint_orders_of_a_steep_wave_keep_their_digits(polar, spin):
+    """Here one of d₁ ± i d₂ nearly vanishes, and each pair of signs cancels in its own way."""
+    ell, orders, node = 8, [-8, -3, 3, 8], (polar + 1e-4, 0.3, spin, 1e5)
+    exact = epw.reference.modal_coefficient(ell, orders, node, 1, digits=17).astype(complex)
+    found = epw.modal_coefficient(ell, orders, node, 1)
+    assert np.abs(found / exact - 1).max() < 1e-14 * (10 + ell)  # as promised
