@@ -122,3 +122,10 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch
     monkeypatch.setattr(reading, "MAX_FILE_BYTES", 10**6)
     with pytest.raises(ValueError, match="unpacked, it has 8,000"):
         epw.load(tmp_path / "u.npz")
+
+
+def test_an_old_file_counts_a_resonance_in_its_interior_error(tmp_path):
+    with np.load(VERSION_1) as file:
+        np.savez(tmp_path / "u.npz", **{**file, "resonance_error": 0.5})
+    solution = epw.load(tmp_path / "u.npz")
+    assert solution.error < solution.interior_error == 0.5

@@ -231,3 +231,9 @@ def twisted_prism(count):
 def test_a_faulty_mesh_gets_our_own_message(suffix, content, message, saved):
     with pytest.raises(ValueError, match=rf"room\.{suffix}.*{message}"):
         epw.read_mesh(saved(suffix, content))
+
+
+@pytest.mark.parametrize("again", [FLOOR, FLOOR[::-1]])
+def test_a_face_that_comes_again_stays_in_its_first_wall(again, saved):
+    path = saved("obj", obj("usemtl carpet", FLOOR, "usemtl plaster", FRONT, *REST, again))
+    assert areas(path) == {"carpet": 12, "plaster": 47}
