@@ -237,3 +237,14 @@ def test_of_several_targets_the_worst_one_is_reported():
     solution = epw.fit(lambda x: np.column_stack([u(x) for u in sources]), KAPPA, BALL, tol=1e-4)
     assert solution.residual == solution.residuals[1] > solution.residuals[::2].max()
     assert solution.error == solution.errors[1] > solution.errors[::2].max()
+
+
+@pytest.mark.parametrize("count", [3600, 45_000], ids=["one block", "three blocks"])
+def test_each_of_many_samples_counts_once(count):
+    """Past the first 3000 they are compressed in blocks. With noise, no sample repeats another."""
+    rng = np.random.default_rng(0)
+    points = BALL.center + rng.uniform(-0.8, 0.8, (count, 3))
+    values = SOURCE(points) + 1e-3 * rng.normal(size=count)
+    solution = epw.fit_samples(points, values, KAPPA, size=40)
+    residual = np.linalg.norm(solution(points) - values) / np.linalg.norm(values)
+    assert solution.residual == pytest.approx(residual, rel=1e-9)  # one sample is 1e-5 of it
