@@ -114,3 +114,25 @@ def test_the_block_solve_is_a_dense_solve_that_stores_only_its_fill():
     assert blocks.substitute(given, right, order[:1])[0] == pytest.approx(alone, rel=1e-9)
     star = blocks.elimination_order([10] * 5, [(0, k) for k in range(1, 5)])
     assert blocks.work([10] * 5, star)[0] == 16 * 100 * (5 + 2 * 4)
+
+
+def test_the_gradient_in_a_lossy_medium_is_that_of_the_values():
+    field = epw.solve(epw.Cavity.box((1, 1, 1)), 2 + 0.5j, source=(0.3, 0.4, 0.5), tol=1e-2)
+    point, steps = np.array([0.7, 0.8, 0.6]), 1e-4 * np.eye(3)
+    slopes = (field(point + steps) - field(point - steps)) / 2e-4
+    assert field.gradient(point) == pytest.approx(slopes, abs=1e-6)  # h² times a third derivative
+
+
+def test_rough_data_beside_smooth_data_keep_their_own_column():
+    """Only the rough column is sampled again on smaller panels, so it is asked for alone."""
+
+    def data(points, normals):
+        spot = np.exp(-((points[:, :2] - 0.4) ** 2).sum(axis=1) / 0.02**2)
+        return np.column_stack([np.ones(len(points)), spot])
+
+    box, points = epw.Cavity.box((1, 1, 1)), [(0.5, 0.5, 0.7), (0.2, 0.9, 0.9)]
+    first, second = (
+        epw.solve(box, 2, walls={"floor": epw.Neumann(given)}, tol=0.3)(points)
+        for given in (data, lambda x, n: data(x, n)[:, ::-1])
+    )
+    assert first == pytest.approx(second[:, ::-1], rel=1e-4)  # the same waves: only rounding grows
