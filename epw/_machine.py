@@ -1,5 +1,6 @@
 """Keeping work within the machine's memory and threads."""
 
+import atexit
 import functools
 import os
 import sys
@@ -116,6 +117,13 @@ def in_threads(
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C waits for running items only
 
 
+def _wait_at_exit(thread: threading.Thread) -> None:
+    """BLAS hangs or crashes if it is unloaded while at work. An uncaught Ctrl-C skips that."""
+    is_uncaught = isinstance(getattr(sys, "last_value", None), KeyboardInterrupt)
+    if not is_uncaught or hasattr(sys, "ps1"):  # a prompt outlives the interrupt
+        thread.join()
+
+
 def interruptibly(work: Callable[[], Result]) -> Result:
     """Wait for one long call that releases the GIL, so that Ctrl-C need not wait for it."""
     future: Future[Result] = Future()
@@ -126,8 +134,13 @@ def interruptibly(work: Callable[[], Result]) -> Result:
         except Exception as error:
             future.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
-    return future.result()
+    thread = threading.Thread(target=run, daemon=True)
+    try:
+        thread.start()
+        return future.result()
+    finally:
+        if thread.is_alive() and not future.done():
+            atexit.register(_wait_at_exit, thread)
 
 
 def spans(length: int, most: float) -> list[slice]:

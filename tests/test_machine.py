@@ -108,6 +108,35 @@ def test_a_hidden_limit_gets_a_message(monkeypatch):
         epw.fit(SOURCE, 2)
 
 
+INTERRUPTED = """
+import os, signal, time
+from epw._machine import interruptibly
+
+def work():
+    time.sleep(0.1)
+    os.kill(os.getpid(), signal.SIGINT)
+    time.sleep({seconds})
+    print("finished")
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+try:
+    interruptibly(work)
+except {caught}:
+    print("caught")
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+@pytest.mark.parametrize(
+    ("caught", "seconds", "printed"),
+    [("KeyboardInterrupt", 1, ["caught", "finished"]), ("OSError", 30, [])],
+)
+def test_only_a_normal_exit_waits_for_the_work_that_ctrl_c_left(caught, seconds, printed):
+    code = INTERRUPTED.format(caught=caught, seconds=seconds)
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.stdout.split() == printed
+
+
 def blas_threads():
     return {library.num_threads for library in _machine.blas().lib_controllers}
 

@@ -1,8 +1,10 @@
 """Solving a system of dense blocks in which only neighbouring cells couple."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from epw._checks import Array
+from epw._machine import interruptibly
 
 Blocks = dict[tuple[int, int], Array]  # each in Fortran's order, as LAPACK takes it
 Order = list[tuple[int, list[int]]]  # each cell, and the later ones that it couples to by then
@@ -47,7 +49,9 @@ def eliminate(blocks: Blocks, right: list[Array], order: Order) -> None:
     from scipy.linalg import blas, lapack
 
     for cell, others in order:
-        factors, pivots, _ = lapack.zgetrf(blocks[cell, cell], overwrite_a=True)
+        factors, pivots, _ = interruptibly(
+            partial(lapack.zgetrf, blocks[cell, cell], overwrite_a=True)
+        )
         blocks[cell, cell] = factors
 
         def forward(block: Array, factors: Array = factors, pivots: Array = pivots) -> Array:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
-from epw._machine import blas_threads, interruptibly
+from epw._machine import blas_threads
 from epw.geometry.convex import Cell
 from epw.trefftz.assembly import assemble, assemble_nested
 from epw.trefftz.blocks import Blocks, Order, eliminate, elimination_order, substitute, work
@@ -41,7 +41,7 @@ def _eliminate(blocks: Blocks, right: list[Array], probes: list[Array], order: O
     for index, probe in enumerate(probes):
         right[index] = np.asfortranarray(np.column_stack([right[index], probe]))
         blocks[index, index][np.diag_indices(len(probe))] += _REGULARIZATION
-    interruptibly(lambda: eliminate(blocks, right, order))
+    eliminate(blocks, right, order)
 
 
 class Level(NamedTuple):
