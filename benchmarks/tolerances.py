@@ -56,6 +56,9 @@ def _rooms() -> Iterator[Room]:
     yield _box("box, lossy air", wavenumber(150) * (1 + 0.1j))
     yield _box("box, source 0.1 from three walls", wavenumber(100), (0.1, 0.1, 0.1))
     yield _box("corridor", wavenumber(200), size=(12, 1.5, 2.5))
+    yield _box("long corridor", wavenumber(60), (8, 0.6, 1.2), size=(30, 1.5, 2.5))
+    yield _box("duct", wavenumber(100), (3, 0.04, 0.03), size=(10, 0.1, 0.1))
+    yield _box("slab", wavenumber(100), (3, 2.5, 0.1), size=(10, 8, 0.3))
     points = points_in(cavity := patched(1.5, 1, 0.2), None)
     points, walls = points[points[:, 0] > 0.2], _robin(MIXED) | {"patch": epw.Robin(0.02, 1)}
     exact = piston_field(SIZE, wavenumber(100), ((1.5, 1.7), (1, 1.2)), points, MIXED)

@@ -107,6 +107,17 @@ def fan(polygons: Sequence[Array]) -> tuple[Array, Array]:
     return np.concatenate(polygons)[np.column_stack([firsts, seconds, seconds + 1])], owners
 
 
+def ray_lengths(triangles: Array, start: Array, directions: Array) -> Array:
+    """How many of each direction it is from `start` to the first triangle; ∞ if none is met."""
+    a, b, c = (triangles - start).transpose(1, 0, 2)
+    normals = np.array([cross(a, b), cross(b, c), cross(c, a)])
+    turns = normals @ directions.T
+    total = turns.sum(axis=0)
+    lengths = (normals[0] * c).sum(axis=1, keepdims=True) / total
+    is_met = (turns / total >= -1e-9).all(axis=0) & (lengths > 0)  # no ray slips between two
+    return np.where(is_met, lengths, np.inf).min(axis=0)
+
+
 class Cell:
     """A convex body. Each face turns anticlockwise about the outward normal of its plane."""
 

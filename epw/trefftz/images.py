@@ -11,7 +11,6 @@ from epw.geometry import convex
 from epw.geometry.ball import gauss
 from epw.geometry.convex import Cell
 from epw.geometry.facets import Piece
-from epw.geometry.flat import cross
 from epw.geometry.layout import FLAT, Layout
 from epw.trefftz.conditions import Law
 from epw.trefftz.known import Known, Piston
@@ -103,15 +102,6 @@ def _reflection(mirror: _Mirror, length: float, density: float) -> tuple[Array, 
     )
 
 
-def _are_hidden(triangles: Array, eyes: Array, point: Array) -> Array:
-    a, b, c = (triangles - point).transpose(1, 0, 2)
-    normals = np.array([cross(a, b), cross(b, c), cross(c, a)])
-    turns = normals @ (eyes - point).T
-    is_pierced = (turns >= 0).all(axis=0) | (turns <= 0).all(axis=0)
-    shares = (normals[0] * c).sum(axis=1, keepdims=True) / turns.sum(axis=0)
-    return (is_pierced & (shares > 0) & (shares < 1)).any(axis=0)
-
-
 def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) -> Array:
     """The cells that are near a point and see it. Behind a wall, its field is no help."""
     if len(cells) == 1:
@@ -120,7 +110,9 @@ def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) ->
     found = gaps <= 4 * layout.slack
     near = np.flatnonzero(~found & (gaps < np.array([cell.radius + size for cell in cells])))
     eyes = [0.999 * cells[k].nearest(point) + 0.001 * cells[k].center for k in near]
-    found[near] = ~_are_hidden(layout.triangles, np.reshape(eyes, (-1, 3)), point)
+    found[near] = (
+        convex.ray_lengths(layout.triangles, point, np.reshape(eyes, (-1, 3)) - point) >= 1
+    )
     return found
 
 
@@ -140,6 +132,11 @@ def driven_patches(layout: Layout, laws: Mapping[str, Law]) -> list[Piece]:
     facets = {facet for facet, _ in _seams(layout, laws)}
     pieces = [(piece, laws[piece.wall]) for piece in layout.pieces if piece.facet in facets]
     return [p for p, law in pieces if law.is_driven and not law.is_soft and not callable(law.data)]
+
+
+def in_front_of(layout: Layout, piece: Piece) -> Array:
+    """The middle of a piece, moved just into the air."""
+    return piece.corners.mean(axis=0) - 8 * layout.slack * piece.plane[:3]
 
 
 def _rate_around(layout: Layout, laws: Mapping[str, Law], facet: int) -> complex:
@@ -182,7 +179,7 @@ def _piston_images(
 ) -> Iterator[_Images]:
     """2g ∫ G dS has the slope g on the piece, and none on the rest of its plane."""
     law, normal = laws[piece.wall], piece.plane[:3]
-    middle = piece.corners.mean(axis=0) - 8 * layout.slack * normal
+    middle = in_front_of(layout, piece)
     size = float(np.linalg.norm(piece.corners - middle, axis=1).max())
     rate = _rate_around(layout, laws, piece.facet)
     # A small patch whose admittance is not its wall's also answers its own mean field, 0.47 g √A.

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from epw._checks import Array
+from epw.geometry.grading import graded
 from epw.geometry.layout import Layout
 from epw.geometry.partition import Wall
 from epw.trefftz.conditions import Law
 from epw.trefftz.data import Data
-from epw.trefftz.images import driven_patches
+from epw.trefftz.images import driven_patches, in_front_of
 from epw.trefftz.singular import (
     edges_of,
     kink_errors,
@@ -22,6 +23,7 @@ from epw.trefftz.singular import (
 from epw.trefftz.spaces import Space
 
 _MOST_SURFACES = 48
+_ASPECT = 12  # over the digits asked for: the length in widths up to which one cell is faster
 
 
 def _surfaces(walls: list[Wall], laws: Mapping[str, Law]) -> list[tuple[Array, complex]]:
@@ -46,13 +48,16 @@ class Problem:
     ) -> None:
         self.layout, self.kappa, self.sources = layout, kappa, sources
         self.laws, self.tol = laws, tol
-        pistons = [piece.corners.mean(axis=0) for piece in driven_patches(layout, laws)]
-        edges = edges_of(layout, laws, kappa, np.vstack([sources, *pistons]))
+        pistons = [in_front_of(layout, piece) for piece in driven_patches(layout, laws)]
+        origins = np.vstack([sources, *pistons])
+        edges = edges_of(layout, laws, kappa, origins)
         seams = seams_to_cut(layout, edges, kappa, tol)
         try:
-            self._partition, is_cut = layout.partition(seams), seams | layout.reentrant
+            partition, is_cut = layout.partition(seams), seams | layout.reentrant
         except ValueError:  # slivers; what these cuts would have gained then counts as error
-            self._partition, is_cut = layout.partition(), layout.reentrant
+            partition, is_cut = layout.partition(), layout.reentrant
+        aspect = _ASPECT / max(-np.log10(tol), 2)
+        self._partition = graded(layout, partition, origins, abs(kappa), aspect)
         self._edges, self._is_cut = edges, is_cut
         self.cells, walls, self.interfaces = self._partition
         self.walls: list[list[Wall]] = [[] for _ in self.cells]
