@@ -12,7 +12,7 @@ from epw._machine import spans
 from epw.geometry.convex import fan
 from epw.geometry.flat import cross, unit
 from epw.geometry.polygons import Polygons
-from epw.geometry.surface import Surface, components
+from epw.geometry.surface import INNER_WALL_ADVICE, Surface, components
 
 _PROBES = 32  # faces of a shell from which to look whether it is inside another
 
@@ -55,7 +55,7 @@ def _neighbours(polygons: Polygons, count: int) -> tuple[Array, Array]:
         place = "({:.6g}, {:.6g}, {:.6g})".format(*polygons.vertices[polygons.starts[others[0]]])
         raise ValueError(
             f"the surface has an inner wall, or another sheet of no thickness, at {place}. "
-            "Remove it, or give it a thickness"
+            + INNER_WALL_ADVICE
         )
     return shells, pairs
 

@@ -10,6 +10,10 @@ from epw._checks import Array
 from epw.geometry.polygons import Face, Polygons, triangles
 
 UNNAMED = "default"
+INNER_WALL_ADVICE = (
+    "Remove it, or give it a thickness. If two solids have a whole face in common there, join "
+    "them or let them overlap"
+)
 _SAME_VERTEX = 1e-7  # of the diagonal: float32 rounding
 _TOUCHING = 1e-5  # of the diagonal, for cracks and warps: files often hold six digits only
 
@@ -147,7 +151,7 @@ def _require_closed(surface: Surface) -> None:
     fault = "are its free rim" if (counts == 1).any() else "join three faces"
     raise ValueError(
         f"the surface has an inner wall, or another sheet of no thickness: {found} {fault}. "
-        "Remove it, or give it a thickness"
+        + INNER_WALL_ADVICE
     )
 
 

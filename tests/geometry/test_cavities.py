@@ -96,6 +96,16 @@ def test_solids_may_touch_and_overlap(blocks, volume):
     assert not cavity.contains([np.mean(block, axis=0) for block in blocks]).any()
 
 
+@pytest.mark.parametrize(
+    "blocks",
+    [[((1, 1, 0), (2, 2, 1)), ((2, 1, 0), (3, 2, 1))], [((0, 0, 0), (6, 4, 0.5))]],
+    ids=["side by side", "over the whole floor"],
+)
+def test_solids_with_a_whole_face_in_common_are_told_what_to_do(blocks):
+    with pytest.raises(ValueError, match="join them or let them overlap"):
+        furnished(blocks)
+
+
 def test_a_finely_meshed_room_has_the_pieces_and_cells_of_a_plain_one():
     triangles = layout_of(BENT).triangles  # its floor's diagonal cut makes T-junctions
     for _ in range(3):
