@@ -84,3 +84,18 @@ def test_harmonics_keep_their_digits_beside_the_poles(m, height):
     exact = epw.reference.spherical_harmonic(ell, m, directions, digits=17).astype(complex)
     found = special.spherical_harmonic(ell, m, directions)
     assert np.abs(found / exact - 1).max() < 1e-14 * (10 + ell)  # as promised
+
+
+@pytest.mark.parametrize("m", [0, 1, -2])
+@pytest.mark.parametrize(
+    "function",
+    [special.spherical_harmonic, lambda *at: np.exp(special.log_spherical_harmonic(*at))],
+    ids=["plain", "log"],
+)
+def test_real_directions_keep_their_digits_beside_a_complex_one(function, m):
+    """Exact unit vectors far from the poles would come out the same by either formula."""
+    rounded, long = np.float32(D), (1 + 1e-7) * np.array(D)
+    directions = np.array([rounded, long, (6e-8, 8e-8, 1), (0, 1e-6, -1), (0.75j, 0, 1.25)])
+    ell = 200
+    exact = epw.reference.spherical_harmonic(ell, m, directions, digits=17).astype(complex)
+    assert np.abs(function(ell, m, directions) / exact - 1).max() < 1e-14 * (10 + ell)  # promised
