@@ -3,6 +3,7 @@ import pytest
 
 import epw
 from epw.geometry.domain import shape_of
+from epw.solver import resonance
 
 EIGENVALUES = [
     (epw.Ball(), np.pi, "dirichlet"),
@@ -42,3 +43,26 @@ def test_impedance_data_or_one_percent_are_enough(domain, kappa, boundary, tol):
 def test_a_fit_of_fixed_size_warns_too():
     with pytest.warns(epw.AccuracyWarning, match="resonance"):
         fit_and_inside(epw.Ball(), np.pi, size=300, solver="svd")
+
+
+@pytest.mark.parametrize(
+    ("domain", "kappa", "boundary", "detuning"),
+    [(*case, step) for case, step in zip(EIGENVALUES[:3], (3e-3, 5e-3, 1e-3), strict=True)],
+)
+def test_a_gain_too_small_for_a_warning_counts_inside(domain, kappa, boundary, detuning):
+    """The worse target is one of the probes, so the estimate must be its true error."""
+    kappa *= 1 + detuning
+    places = domain.center + domain.radius * resonance._SOURCES[:2]
+    easy, hard = (epw.PointSource(place, kappa) for place in places)
+
+    def data(points, normals=None):
+        if boundary == "dirichlet":
+            return np.column_stack([easy(points), hard(points)])
+        return np.column_stack([(u.gradient(points) * normals).sum(axis=1) for u in (easy, hard)])
+
+    solution = epw.fit(data, kappa, domain, boundary=boundary, size=150)
+    points = shape_of(domain).interior_points(resonance._INTERIOR_POINTS)
+    inside = np.abs(solution(points)[:, 1] - hard(points)).max() / np.abs(hard(points)).max()
+    assert solution.resonance_error == 0
+    assert solution.error < inside
+    assert solution.interior_error == pytest.approx(inside, rel=1e-6)  # rounding of a small misfit
