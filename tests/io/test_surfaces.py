@@ -136,6 +136,31 @@ def test_ply_with_mixed_concave_faces_and_other_properties(name, order, saved):
         read_surface(saved("ply", head.encode() + body[:-9]))
 
 
+PLY_TYPES = {
+    **{name: name for bits in (8, 16, 32, 64) for name in (f"int{bits}", f"uint{bits}")},
+    **{name: name for name in ("float16", "float32", "float64")},
+    **{"char": "int8", "short": "int16", "int": "int32", "float": "float32"},
+    **{"uchar": "uint8", "ushort": "uint16", "uint": "uint32", "double": "float64"},
+}
+
+
+@pytest.mark.parametrize(("endian", "order"), [("little", "<"), ("big", ">")])
+@pytest.mark.parametrize(("name", "kind"), PLY_TYPES.items())
+def test_each_ply_type_keeps_its_sign_and_width(name, kind, endian, order, saved):
+    """Small positive numbers would read the same with a sign or without."""
+    kind = np.dtype(kind).newbyteorder(order)
+    ends = (-0.1, 1 / 3) if kind.kind == "f" else (np.iinfo(kind).min, np.iinfo(kind).max)
+    corners = np.array(ends, kind)[np.sign(CORNERS[:8]).astype(int)]
+    head = (
+        f"ply\nformat binary_{endian}_endian 1.0\nelement vertex 8\n"
+        f"property {name} x\nproperty {name} y\nproperty {name} z\n"
+        "element face 6\nproperty list uchar int vertex_indices\nend_header\n"
+    )
+    body = corners.tobytes() + packed(order, *(("B4i", (4, *face)) for face in BOX))
+    found = epw.read_mesh(saved("ply", head.encode() + body)).vertices
+    assert sorted(found.tolist()) == sorted(corners.astype(float).tolist())
+
+
 def msh(version, order, **sections):
     form = f"{version} {int(bool(order))} 8\n".encode() + b"\1\0\0\0\n" * bool(order)
     names = '3\n2 1 "all"\n2 2 "Fußboden 1"\n3 2 "air"\n'.encode()
