@@ -53,6 +53,18 @@ def test_sums_along_two_axes_agree():
     assert error(*values) < 2e-20
 
 
+@pytest.mark.parametrize("wall", ["y0", "y1", "floor", "ceiling"])
+def test_a_surface_wave_is_kept_however_fast_it_decays_from_its_wall(wall):
+    """Its wavenumber across the duct is far beyond those of the other modes that arrive."""
+    order = [0, 1, 2] if wall[0] == "y" else [0, 2, 1]
+    points = np.array([(0.25, 0.02, 0.1), (3.5, 0.01, 0.2)])
+    if wall in ("y1", "ceiling"):
+        points[:, 1] = 1 - points[:, 1]
+    arguments = np.array([4, 1, 0.25])[order], 2, *points[:, order], {wall: 0.01 - 20j}
+    value = ref.box_green(*arguments, digits=10)
+    assert error(value, box_field(*arguments)) < 1e-9  # what doubles promise
+
+
 def test_a_tiny_value_keeps_its_digits():
     """Between soft walls, only the lowest mode is left after 100 widths."""
     betas, gamma = {"y0": np.inf, "y1": np.inf}, mp.sqrt(mp.pi**2 - 1)
