@@ -144,19 +144,24 @@ PLY_TYPES = {
 }
 
 
-@pytest.mark.parametrize(("endian", "order"), [("little", "<"), ("big", ">")])
+@pytest.mark.parametrize(
+    ("form", "order"), [("ascii", ""), ("binary_little_endian", "<"), ("binary_big_endian", ">")]
+)
 @pytest.mark.parametrize(("name", "kind"), PLY_TYPES.items())
-def test_each_ply_type_keeps_its_sign_and_width(name, kind, endian, order, saved):
+def test_each_ply_type_keeps_its_sign_and_width(name, kind, form, order, saved):
     """Small positive numbers would read the same with a sign or without."""
-    kind = np.dtype(kind).newbyteorder(order)
+    kind = np.dtype(kind).newbyteorder(order or "=")
     ends = (-0.1, 1 / 3) if kind.kind == "f" else (np.iinfo(kind).min, np.iinfo(kind).max)
     corners = np.array(ends, kind)[np.sign(CORNERS[:8]).astype(int)]
     head = (
-        f"ply\nformat binary_{endian}_endian 1.0\nelement vertex 8\n"
+        f"ply\nformat {form} 1.0\nelement vertex 8\n"
         f"property {name} x\nproperty {name} y\nproperty {name} z\n"
         "element face 6\nproperty list uchar int vertex_indices\nend_header\n"
     )
-    body = corners.tobytes() + packed(order, *(("B4i", (4, *face)) for face in BOX))
+    text = "".join(f"{x} {y} {z}\n" for x, y, z in corners.tolist()).encode()
+    body = (corners.tobytes() if order else text) + packed(
+        order, *(("B4i", (4, *face)) for face in BOX)
+    )
     found = epw.read_mesh(saved("ply", head.encode() + body)).vertices
     assert sorted(found.tolist()) == sorted(corners.astype(float).tolist())
 

@@ -21,7 +21,7 @@ class Stream:
             return struct.unpack_from(f"{self._order}{count}{code}", self._content, start)
         words = self._words[start : self._place]
         try:
-            return tuple(map(float if code in "fd" else int, words))
+            return tuple(map(float if code in "efd" else int, words))
         except ValueError:
             found = b" ".join(words)[:80].decode(errors="replace")
             raise ValueError(f"it has {found!r} where its header announces numbers") from None
