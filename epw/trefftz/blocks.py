@@ -9,6 +9,8 @@ from epw._machine import interruptibly
 Blocks = dict[tuple[int, int], Array]  # each in Fortran's order, as LAPACK takes it
 Order = list[tuple[int, list[int]]]  # each cell, and the later ones that it couples to by then
 
+_SLOW = 1500  # rows from which an LU would hold up Ctrl-C
+
 
 def elimination_order(sizes: Sequence[int], pairs: Iterable[tuple[int, int]]) -> Order:
     """Next comes the cell whose elimination fills in least."""
@@ -49,9 +51,8 @@ def eliminate(blocks: Blocks, right: list[Array], order: Order) -> None:
     from scipy.linalg import blas, lapack
 
     for cell, others in order:
-        factors, pivots, _ = interruptibly(
-            partial(lapack.zgetrf, blocks[cell, cell], overwrite_a=True)
-        )
+        lu = partial(lapack.zgetrf, blocks[cell, cell], overwrite_a=True)
+        factors, pivots, _ = interruptibly(lu) if len(right[cell]) > _SLOW else lu()
         blocks[cell, cell] = factors
 
         def forward(block: Array, factors: Array = factors, pivots: Array = pivots) -> Array:
