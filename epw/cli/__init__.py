@@ -50,9 +50,7 @@ def main() -> None:
     try:
         app(prog_name="epw")
     except SystemExit as stop:
-        if (
-            stop.code == 130
-        ):  # Ctrl-C: a normal exit would wait for a factorisation that is still running
+        if stop.code == 130:  # Ctrl-C: a normal exit would wait for a running factorisation
             sys.stdout.flush()
             os._exit(130)
         raise

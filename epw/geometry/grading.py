@@ -65,9 +65,8 @@ def _next_cut(cell: Cell, gap: Gap) -> Array | None:
 def _span(cells: list[Cell], gap: Gap) -> float:
     """How far the cells about a point reach from it, in widths."""
     near = [c.vertices for c in cells if convex.heights(gap.point, c.planes).max() < gap.width]
-    return (
-        float(np.linalg.norm(np.vstack([gap.point, *near]) - gap.point, axis=1).max()) / gap.width
-    )
+    offsets = np.vstack([gap.point, *near]) - gap.point
+    return float(np.linalg.norm(offsets, axis=1).max() / gap.width)
 
 
 def graded(

@@ -110,9 +110,8 @@ def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) ->
     found = gaps <= 4 * layout.slack
     near = np.flatnonzero(~found & (gaps < np.array([cell.radius + size for cell in cells])))
     eyes = [0.999 * cells[k].nearest(point) + 0.001 * cells[k].center for k in near]
-    found[near] = (
-        convex.ray_lengths(layout.triangles, point, np.reshape(eyes, (-1, 3)) - point) >= 1
-    )
+    sights = np.reshape(eyes, (-1, 3)) - point
+    found[near] = convex.ray_lengths(layout.triangles, point, sights) >= 1
     return found
 
 
