@@ -11,8 +11,8 @@ from types import ModuleType
 
 from epw import special
 from epw._warnings import AccuracyWarning
+from epw.cells.cavity import Cavity
 from epw.geometry.ball import Ball
-from epw.geometry.cavity import Cavity
 from epw.geometry.domain import Rule
 from epw.geometry.extremal import extremal_points
 from epw.geometry.polyhedron import Polyhedron, cube, tetrahedron
@@ -40,7 +40,7 @@ from epw.solver.fitting import fit
 from epw.solver.samples import fit_samples
 from epw.solver.solution import Solution
 from epw.special.harmonics import mode_index, modes
-from epw.trefftz.conditions import Dirichlet, Neumann, Robin
+from epw.trefftz.physics.walls import Dirichlet, Neumann, Robin
 from epw.trefftz.solving import solve
 from epw.trefftz.sweeping import sweep
 from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient

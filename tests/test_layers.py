@@ -14,6 +14,7 @@ LAYERS = [
     "cases",
     "special",
     "geometry",
+    "cells",
     "waves",
     "herglotz",
     "sampling",

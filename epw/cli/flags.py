@@ -8,9 +8,9 @@ import numpy as np
 
 import epw
 from epw import _checks as check
-from epw.geometry.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, layout_of
 from epw.io import cells
-from epw.trefftz.conditions import RIGID, WallCondition, conditions_by_wall
+from epw.trefftz.physics.walls import RIGID, WallCondition, conditions_by_wall
 
 _MOST_FREQUENCIES = 100_000
 _SLACK = Decimal("0.001")  # of a step, by which one such as 0.333334 may miss LAST

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from epw._warnings import in_words
+from epw.cells.cavity import Cavity, layout_of
 from epw.cli import output
-from epw.geometry.cavity import Cavity, layout_of
 from epw.io.fields import write_grid
-from epw.trefftz.conditions import Dirichlet, Robin, WallCondition
 from epw.trefftz.field import CavityField
+from epw.trefftz.physics.walls import Dirichlet, Robin, WallCondition
 from epw.trefftz.sweeping import Response
 
 _PER_WAVELENGTH, _LEAST_STEPS, _MOST_POINTS = 12, 64, 8e6  # of a VTK grid

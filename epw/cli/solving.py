@@ -16,8 +16,8 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._files import cache_folder, require_distinct, require_writable
 from epw._warnings import in_words
+from epw.cells.cavity import Cavity
 from epw.cli import flags, output, rooms
-from epw.geometry.cavity import Cavity
 from epw.io.fields import write_rows
 from epw.plot import figures
 from epw.plot import rooms as pictures

@@ -10,8 +10,8 @@ from epw.experiments.study import Finding, Row, Study, Table, case, curves, rows
 from epw.geometry.convex import Cell
 from epw.geometry.domain import fibonacci
 from epw.plot import figures
+from epw.trefftz.basis.spaces import Space
 from epw.trefftz.solving import checked_task, ladder_at
-from epw.trefftz.spaces import Space
 from epw.waves.plane import PlaneWaves
 
 _PLAN = [(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)]

@@ -11,9 +11,9 @@ from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
 from epw._saving import saved_arrays
-from epw.geometry.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, layout_of
 from epw.trefftz.field import CavityField, Part, parts_of
-from epw.trefftz.known import Known, Piston
+from epw.trefftz.physics.known import Known, Piston
 from epw.waves.plane import PlaneWaves
 
 

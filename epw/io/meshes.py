@@ -8,10 +8,10 @@ from epw import _checks as check
 from epw._arrays import length
 from epw._files import PathLike
 from epw._warnings import quiet
-from epw.geometry.cavity import Cavity
+from epw.cells.cavity import Cavity
+from epw.cells.surface import Surface, closed_surface
 from epw.geometry.polygons import Polygons
 from epw.geometry.polyhedron import MAX_DENT, Polyhedron, dent
-from epw.geometry.surface import Surface, closed_surface
 from epw.io.mesh_formats import gmsh, obj, ply, stl
 from epw.io.reading import as_text, read_bytes
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from epw._checks import Array
 from epw._extras import optional
-from epw.geometry.cavity import Cavity, checked_cavity, layout_of
+from epw.cells.cavity import Cavity, checked_cavity, layout_of
 from epw.geometry.flat import vector_area
 from epw.geometry.polyhedron import Polyhedron
 from epw.plot.figures import axes_or_new, with_unit

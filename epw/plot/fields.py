@@ -7,8 +7,8 @@ import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
+from epw.cells.cavity import Cavity
 from epw.geometry.ball import checked_domain
-from epw.geometry.cavity import Cavity
 from epw.geometry.domain import Domain, shape_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.plot.colours import log_colours

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from epw._checks import Array
 from epw._extras import optional
 from epw._files import PathLike
-from epw.geometry.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, layout_of
 from epw.plot import figures
 from epw.plot.cavities import SOURCE, cavity, draw_cells, draw_walls, wall_colours
 from epw.plot.fields import field

@@ -8,7 +8,7 @@ import numpy as np
 from epw import _checks as check
 from epw._checks import Array
 from epw._extras import optional
-from epw.geometry.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, layout_of
 from epw.plot.cavities import SOURCE, walls_in_the_air
 from epw.plot.figures import axes_or_new, with_unit
 from epw.plot.views import plane_map

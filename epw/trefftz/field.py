@@ -11,9 +11,9 @@ from epw._checks import Array
 from epw._files import PathLike
 from epw._saving import save_field
 from epw._warnings import in_words, quiet, warn
-from epw.geometry.cavity import Cavity, layout_of
-from epw.geometry.layout import locate
-from epw.trefftz.known import Known
+from epw.cells.cavity import Cavity, layout_of
+from epw.cells.layout import locate
+from epw.trefftz.physics.known import Known
 from epw.waves.field import Field
 from epw.waves.grids import checked_axes, convex_mask, sum_on_grid, under_planes
 from epw.waves.plane import PlaneWaves, combine

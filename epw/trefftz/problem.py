@@ -6,13 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from epw._checks import Array
-from epw.geometry.grading import graded
-from epw.geometry.layout import Layout
-from epw.geometry.partition import Wall
-from epw.trefftz.conditions import Law
-from epw.trefftz.data import Data
-from epw.trefftz.images import driven_patches, in_front_of
-from epw.trefftz.singular import (
+from epw.cells.grading import graded
+from epw.cells.layout import Layout
+from epw.cells.partition import Wall
+from epw.trefftz.basis.singular import (
     edges_of,
     kink_errors,
     seam_errors,
@@ -20,7 +17,10 @@ from epw.trefftz.singular import (
     singularities,
     unserved,
 )
-from epw.trefftz.spaces import Space
+from epw.trefftz.basis.spaces import Space
+from epw.trefftz.physics.data import Data
+from epw.trefftz.physics.images import driven_patches, in_front_of
+from epw.trefftz.physics.walls import Law
 
 _MOST_SURFACES = 48
 _ASPECT = 12  # over the digits asked for: the length in widths up to which one cell is faster

@@ -12,14 +12,14 @@ from epw._arrays import frozen
 from epw._checks import Array
 from epw._machine import memory_budget, within_quotas
 from epw._warnings import in_words, quiet, warn
-from epw.geometry.cavity import Cavity, checked_cavity, layout_of
-from epw.geometry.layout import Layout
+from epw.cells.cavity import Cavity, checked_cavity, layout_of
+from epw.cells.layout import Layout
 from epw.geometry.polyhedron import Polyhedron
-from epw.trefftz import growth
-from epw.trefftz.conditions import RIGID, WallCondition, Walls, conditions_by_wall, law_at
+from epw.trefftz.accuracy import growth
+from epw.trefftz.accuracy.growth import Rung
+from epw.trefftz.accuracy.levels import Ladder, Level
 from epw.trefftz.field import CavityField
-from epw.trefftz.growth import Rung
-from epw.trefftz.levels import Ladder, Level
+from epw.trefftz.physics.walls import RIGID, WallCondition, Walls, conditions_by_wall, law_at
 from epw.trefftz.problem import Problem
 
 Report = Callable[[int, float], None]

@@ -20,11 +20,11 @@ from epw._machine import memory_budget
 from epw._quotas import memory
 from epw._warnings import in_words, quiet, warn
 from epw.cases import Case, Row, runner
-from epw.geometry.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, layout_of
 from epw.geometry.polyhedron import Polyhedron
-from epw.trefftz import growth
-from epw.trefftz.conditions import RIGID, Robin, WallCondition, Walls, law_at
+from epw.trefftz.accuracy import growth
 from epw.trefftz.field import CavityField, parts_of
+from epw.trefftz.physics.walls import RIGID, Robin, WallCondition, Walls, law_at
 from epw.trefftz.solving import Task, checked_task, ladder_at, solve_task
 
 Progress = Callable[[int, int], None]

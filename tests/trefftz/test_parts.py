@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import epw
-from epw.trefftz import blocks
 from epw.trefftz.kernel import legendre_moments
-from epw.trefftz.known import Known, Piston
-from epw.trefftz.loads import Load
+from epw.trefftz.physics.known import Known, Piston
+from epw.trefftz.system import blocks
+from epw.trefftz.system.loads import Load
 from epw.waves import kernel, uncompiled
 
 

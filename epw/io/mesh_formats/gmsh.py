@@ -16,8 +16,8 @@ import numpy as np
 
 from epw._checks import Array
 from epw._extras import optional
+from epw.cells.surface import UNNAMED, Surface, merged
 from epw.geometry.polygons import Face
-from epw.geometry.surface import UNNAMED, Surface, merged
 from epw.io.mesh_formats.stream import Stream
 
 # The corners come first among an element's nodes, whatever its order.

@@ -8,8 +8,8 @@ import re
 
 import numpy as np
 
+from epw.cells.surface import UNNAMED, Surface
 from epw.geometry.polygons import Face
-from epw.geometry.surface import UNNAMED, Surface
 
 _NAMERS = ("usemtl", "g", "o")
 _NO_NAME = ("", "none", "(null)", "default", "off")  # what exporters write where there is none

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from epw.geometry.surface import UNNAMED, Surface
+from epw.cells.surface import UNNAMED, Surface
 from epw.io.mesh_formats.stream import Stream
 
 _ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}

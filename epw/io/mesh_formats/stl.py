@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from epw._extras import optional
-from epw.geometry.surface import UNNAMED, Surface
+from epw.cells.surface import UNNAMED, Surface
 
 
 def _solids(content: bytes) -> list[tuple[str, bytes]]:

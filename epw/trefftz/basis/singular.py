@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.layout import FLAT, Layout
 from epw.geometry import convex
 from epw.geometry.convex import Cell
 from epw.geometry.flat import unit
-from epw.geometry.layout import FLAT, Layout
 from epw.sampling.edges import wedge
-from epw.trefftz.conditions import Law
-from epw.trefftz.spaces import Singularity
+from epw.trefftz.basis.spaces import Singularity
+from epw.trefftz.physics.walls import Law
 
 _WIDEST = np.radians(150)  # at a wider edge, waves decay too slowly to pay
 _MOST_SEAMS = 64

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.layout import Layout
+from epw.cells.partition import Partition, connected
 from epw.geometry import convex
 from epw.geometry.convex import Cell
 from epw.geometry.flat import cross, unit
-from epw.geometry.layout import Layout
-from epw.geometry.partition import Partition, connected
 
 _RATIO = 3  # of the farthest to the nearest distance of a cell from the source
 _MOST_CELLS = 150

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.shells import Oriented
+from epw.cells.surface import components
 from epw.geometry import convex
 from epw.geometry.flat import cross, plane_axes, unit
 from epw.geometry.polygons import Polygons
-from epw.geometry.shells import Oriented
-from epw.geometry.surface import components
 
 _MANY_FACETS = 5000
 

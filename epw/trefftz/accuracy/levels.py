@@ -10,13 +10,13 @@ import numpy as np
 from epw._checks import Array
 from epw._machine import blas_threads
 from epw.geometry.convex import Cell
-from epw.trefftz.assembly import assemble, assemble_nested
-from epw.trefftz.blocks import Blocks, Order, eliminate, elimination_order, substitute, work
-from epw.trefftz.curved import MANY_WALLS
-from epw.trefftz.data import rule_on
+from epw.trefftz.accuracy.growth import Work
 from epw.trefftz.field import Part
-from epw.trefftz.growth import Work
+from epw.trefftz.physics.data import rule_on
 from epw.trefftz.problem import Problem
+from epw.trefftz.system.assembly import assemble, assemble_nested
+from epw.trefftz.system.blocks import Blocks, Order, eliminate, elimination_order, substitute, work
+from epw.trefftz.system.curved import MANY_WALLS
 from epw.waves.plane import PlaneWaves, combine
 
 _REGULARIZATION = 1e-13  # on a diagonal near 1, where rounding leaves 1e-15

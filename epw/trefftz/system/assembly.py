@@ -12,11 +12,11 @@ import numpy as np
 
 from epw._checks import Array
 from epw._machine import in_threads
+from epw.cells.partition import Wall
 from epw.geometry.flat import Flat, flattened
-from epw.geometry.partition import Wall
-from epw.trefftz import curved
-from epw.trefftz.blocks import Blocks
 from epw.trefftz.problem import Problem
+from epw.trefftz.system import curved
+from epw.trefftz.system.blocks import Blocks
 from epw.waves.faces import OnFace, add_products, on_face, row_spans
 from epw.waves.plane import PlaneWaves
 

@@ -6,15 +6,16 @@ import numpy as np
 
 from epw._checks import Array
 from epw._machine import spans
-from epw.geometry import convex, partition
-from epw.geometry.cutting import cut
-from epw.geometry.facets import Creases, pieces_and_creases
+from epw.cells import partition
+from epw.cells.cutting import cut
+from epw.cells.facets import Creases, pieces_and_creases
+from epw.cells.partition import Partition
+from epw.cells.shells import oriented, winding
+from epw.cells.surface import Surface
+from epw.geometry import convex
 from epw.geometry.flat import cross, unit
-from epw.geometry.partition import Partition
 from epw.geometry.polygons import Polygons
 from epw.geometry.polyhedron import MAX_DENT, Polyhedron, dent
-from epw.geometry.shells import oriented, winding
-from epw.geometry.surface import Surface
 
 MAX_REENTRANT_EDGES = 100
 FLAT = 1e-9  # the bend of a crease between two walls in one plane

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._checks import Array
 from epw._warnings import quiet
+from epw.cells.layout import Layout
+from epw.cells.surface import UNNAMED, closed_surface, touching
 from epw.geometry.flat import checked_polygon, crosses_itself, flattened
-from epw.geometry.layout import Layout
 from epw.geometry.polygons import Face, Polygons
 from epw.geometry.polyhedron import Polyhedron
-from epw.geometry.surface import UNNAMED, closed_surface, touching
 
 
 def _checked_faces(faces: Iterable[Sequence[int]], count: int) -> list[Face]:

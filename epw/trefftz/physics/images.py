@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.facets import Piece
+from epw.cells.layout import FLAT, Layout
 from epw.geometry import convex
 from epw.geometry.ball import gauss
 from epw.geometry.convex import Cell
-from epw.geometry.facets import Piece
-from epw.geometry.layout import FLAT, Layout
-from epw.trefftz.conditions import Law
-from epw.trefftz.known import Known, Piston
+from epw.trefftz.physics.known import Known, Piston
+from epw.trefftz.physics.walls import Law
 
 _LINE_DENSITY = (2.0, 1.4, 0.9)  # of nodes on a line of images, in one, two and three walls
 _gauss = functools.cache(gauss)

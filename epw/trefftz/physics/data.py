@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.layout import Layout
+from epw.cells.partition import Interface, Partition, Wall
 from epw.geometry import convex
-from epw.geometry.layout import Layout
-from epw.geometry.partition import Interface, Partition, Wall
 from epw.geometry.patches import triangle_rule
-from epw.trefftz.conditions import Law
-from epw.trefftz.images import known_fields
-from epw.trefftz.loads import Load
+from epw.trefftz.physics.images import known_fields
+from epw.trefftz.physics.walls import Law
+from epw.trefftz.system.loads import Load
 from epw.waves.field import Field
 
 _ERROR = 1e-3  # of the tolerance, on each panel: comparing levels does not show it

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.facets import Creases, Piece
+from epw.cells.shells import winding
 from epw.geometry import convex
 from epw.geometry.convex import Cell
-from epw.geometry.facets import Creases, Piece
 from epw.geometry.flat import area, cross, unit
-from epw.geometry.shells import winding
 
 _SQUARE = np.radians(30.01)  # walls that meet this near to a right angle are continued as cuts
 _Fragment = tuple[Array, Array]  # the corners and the plane of what a cell holds of a wall

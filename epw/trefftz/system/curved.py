@@ -10,8 +10,8 @@ import numpy as np
 
 from epw._checks import Array
 from epw._machine import spans
+from epw.cells.partition import Wall
 from epw.geometry import convex
-from epw.geometry.partition import Wall
 from epw.geometry.patches import triangle_rule
 from epw.trefftz.problem import Problem
 from epw.waves.plane import PlaneWaves

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.facets import Piece
 from epw.geometry import convex
 from epw.geometry.convex import Cell
-from epw.geometry.facets import Piece
 from epw.geometry.flat import area
 
 

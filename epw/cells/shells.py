@@ -9,10 +9,10 @@ import numpy as np
 
 from epw._checks import Array
 from epw._machine import spans
+from epw.cells.surface import INNER_WALL_ADVICE, Surface, components
 from epw.geometry.convex import fan
 from epw.geometry.flat import cross, unit
 from epw.geometry.polygons import Polygons
-from epw.geometry.surface import INNER_WALL_ADVICE, Surface, components
 
 _PROBES = 32  # faces of a shell from which to look whether it is inside another
 

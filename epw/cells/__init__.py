@@ -1,0 +1,1 @@
+"""From polygons to the air, its creases, and its cells."""

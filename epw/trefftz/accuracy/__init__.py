@@ -1,0 +1,1 @@
+"""The estimate of the error, and what to refine next."""

@@ -1,0 +1,1 @@
+"""The waves of each cell, and the singularities that they serve."""

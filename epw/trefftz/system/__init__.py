@@ -1,0 +1,1 @@
+"""The weak form, its right side, and the factorisation."""
