@@ -30,6 +30,10 @@ class Interface(NamedTuple):
     corners: Array
     normal: Array
 
+    def turned(self) -> "Interface":
+        """As the other cell sees it."""
+        return Interface(self.other, self.cell, self.corners[::-1], -self.normal)
+
 
 class Partition(NamedTuple):
     cells: list[Cell]

@@ -12,7 +12,7 @@ from epw.cells.cavity import Cavity, layout_of
 from epw.cli import output
 from epw.io.fields import write_grid
 from epw.trefftz.field import CavityField
-from epw.trefftz.physics.walls import Dirichlet, Robin, WallCondition
+from epw.trefftz.physics.walls import WallCondition
 from epw.trefftz.sweeping import Response
 
 _PER_WAVELENGTH, _LEAST_STEPS, _MOST_POINTS = 12, 64, 8e6  # of a VTK grid
@@ -29,8 +29,7 @@ def exact(number: complex) -> float | str:
 
 
 def _in_words(condition: WallCondition) -> str:
-    kind = "soft" if isinstance(condition, Dirichlet) else "rigid"
-    kind = f"admittance {text(condition.admittance)}" if isinstance(condition, Robin) else kind  # type: ignore[arg-type]
+    kind = condition.in_words()
     return f"{kind}, driven by {text(condition.data)}" if condition.data else kind  # type: ignore[arg-type]
 
 

@@ -22,6 +22,7 @@ from epw.io.fields import write_rows
 from epw.plot import figures
 from epw.plot import rooms as pictures
 from epw.trefftz import sweeping
+from epw.trefftz.physics.walls import Walls
 from epw.trefftz.solving import Task, checked_task, ladder_at, solve_task
 
 
@@ -46,10 +47,12 @@ def _require_output(out: Path, has_receivers: bool) -> None:
     require_writable(out)
 
 
-def _placed(task: Task, source: str | None, receivers: Array | None) -> tuple[Task, Array | None]:
+def _placed(
+    task: Task, walls: Walls, source: str | None, receivers: Array | None
+) -> tuple[Task, Array | None]:
     position = None if source is None else flags.position(source)
     try:
-        task = checked_task(task.cavity, position, task.conditions, task.tol, 0, task.budget)
+        task = checked_task(task.cavity, position, walls, task.tol, 0, task.budget)
         return task, None if receivers is None else sweeping.checked_receivers(receivers, task)
     except ValueError as error:
         units = ". Positions are in the units of the mesh after --scale, which scales only the mesh"
@@ -166,7 +169,7 @@ def solve(
         if out:
             _require_output(out, bool(receivers))
         points = epw.read_points(receivers) if receivers else None
-        task, points = _placed(task, flags.once(source, "--source"), points)
+        task, points = _placed(task, walls, flags.once(source, "--source"), points)
 
         start, counts, folder = time.perf_counter(), [0], None
         with output.progress() as show:

@@ -18,9 +18,11 @@ from epw.trefftz.basis.singular import (
     unserved,
 )
 from epw.trefftz.basis.spaces import Space
-from epw.trefftz.physics.data import Data
+from epw.trefftz.physics.drive import Drive
 from epw.trefftz.physics.images import driven_patches, in_front_of
 from epw.trefftz.physics.walls import Law
+from epw.trefftz.system.right_side import RightSide
+from epw.trefftz.system.weak_form import sides_of
 
 _MOST_SURFACES = 48
 _ASPECT = 12  # over the digits asked for: the length in widths up to which one cell is faster
@@ -29,19 +31,15 @@ _ASPECT = 12  # over the digits asked for: the length in widths up to which one 
 def _surfaces(walls: list[Wall], laws: Mapping[str, Law]) -> list[tuple[Array, complex]]:
     """The normal and κβ of each wall that carries surface waves, as one with Im β < 0 does."""
     found = {
-        (*wall.normal.round(6).tolist(), law.of_value): (wall.normal, 1j * law.of_value)
+        (*wall.normal.round(6).tolist(), law.rate): (wall.normal, -1j * law.rate)
         for wall in walls
-        if not (law := laws[wall.name]).is_soft and law.of_value.real < 0
+        if (law := laws[wall.name]).rate.real > 0
     }
     return [*found.values()] if len(found) <= _MOST_SURFACES else []
 
 
 class Problem:
-    """On a cell's boundary, x = ∂ₙu − iηu comes in and y = −∂ₙu − iηu goes out.
-
-    A wall asks for x − Qy = gain·g, and an interface for x = the other cell's y. The unknown is
-    what is left of u beside the cell's known fields, so these move to the right side.
-    """
+    """The cells, their waves, and the condition on each of their faces."""
 
     def __init__(
         self, layout: Layout, kappa: complex, sources: Array, laws: Mapping[str, Law], tol: float
@@ -73,12 +71,16 @@ class Problem:
         self.eta = max(6 * abs(kappa), 20 / layout.diameter)
         if edges.exponents.min() < 0.6:  # the slope of r^½ is not even square integrable
             self.eta *= 4
+        self.sides = sides_of(self._partition, laws, self.eta)
 
     @functools.cached_property
-    def data(self) -> Data:
+    def drive(self) -> Drive:
         """Only when needed, so that a problem that is too large is refused first."""
-        layout, partition = self.layout, self._partition
-        return Data(layout, partition, self.laws, self.sources, self.kappa, self.eta, self.tol)
+        return Drive(self.layout, self._partition, self.laws, self.sources, self.kappa)
+
+    @functools.cached_property
+    def right_side(self) -> RightSide:
+        return RightSide(self.sides, self.drive, self.layout.diameter, self.tol)
 
     def unseen_error(self, size: float, response: float) -> float:
         """What so many waves miss of slight bends and of patches.

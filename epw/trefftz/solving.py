@@ -1,7 +1,7 @@
 """`solve`: the field in a cavity, to a tolerance."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from epw.trefftz.accuracy import growth
 from epw.trefftz.accuracy.growth import Rung
 from epw.trefftz.accuracy.levels import Ladder, Level
 from epw.trefftz.field import CavityField
-from epw.trefftz.physics.walls import RIGID, WallCondition, Walls, conditions_by_wall, law_at
+from epw.trefftz.physics.walls import RIGID, Law, WallCondition, Walls, conditions_by_wall
 from epw.trefftz.problem import Problem
 
 Report = Callable[[int, float], None]
@@ -49,7 +49,7 @@ class Task(NamedTuple):
     cavity: Cavity
     sources: Array  # (k, 3)
     is_one_source: bool
-    conditions: dict[str, WallCondition]
+    conditions: Mapping[str, WallCondition | Law]
     tol: float
     seed: int
     budget: float
@@ -103,7 +103,7 @@ def _gigabytes(size: float) -> str:
 def ladder_at(task: Task, kappa: complex) -> Ladder:
     """The problem at this wavenumber. It is refused at once if even few waves would not fit."""
     layout = layout_of(task.cavity)
-    laws = {name: law_at(condition, kappa) for name, condition in task.conditions.items()}
+    laws = {name: condition.at(kappa) for name, condition in task.conditions.items()}
     ladder = Ladder(Problem(layout, kappa, task.sources, laws, task.tol), task.seed)
     size, needed, _ = ladder.cost(growth.LOWEST + 1)
     if needed > task.budget:
@@ -171,13 +171,13 @@ def solve_task(
     errors, doubts = np.maximum(errors, reason == "resonance"), []  # 100%: no digit is right
     if reason:
         doubts += [f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[reason]}"]
-    if (rough := problem.data.unresolved) > 3 * max(tol, errors.max()):
+    if (rough := problem.right_side.unresolved) > 3 * max(tol, errors.max()):
         errors = np.maximum(errors, rough)
         doubts.append(
             "the walls' data are too rough to integrate, which leaves an error of up to "
             f"{in_words(rough)}. Where they jump, make each part a wall of its own."
         )
-    shape = () if task.is_one_source and not problem.data.shape else (problem.data.fields,)
+    shape = () if task.is_one_source and not problem.drive.shape else (problem.drive.fields,)
     field = CavityField(
         task.cavity, task.sources, solved.parts, shape, frozen(errors), doubts, history
     )

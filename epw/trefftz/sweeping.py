@@ -24,7 +24,7 @@ from epw.cells.cavity import Cavity, layout_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.accuracy import growth
 from epw.trefftz.field import CavityField, parts_of
-from epw.trefftz.physics.walls import RIGID, Robin, WallCondition, Walls, law_at
+from epw.trefftz.physics.walls import RIGID, Walls
 from epw.trefftz.solving import Task, checked_task, ladder_at, solve_task
 
 Progress = Callable[[int, int], None]
@@ -104,17 +104,8 @@ def checked_receivers(receivers: ArrayLike, task: Task) -> Array:
 
 def _at(task: Task, kappa: complex) -> Task:
     """With each admittance as its number at this κ, which can be checked, compared and sent."""
-
-    def fixed(condition: WallCondition) -> WallCondition:
-        if isinstance(condition, Robin) and callable(condition.admittance):
-            condition = Robin(
-                check.number(condition.admittance(kappa), "admittance"), condition.data
-            )
-        law_at(condition, kappa)
-        return condition
-
     try:
-        return task._replace(conditions={name: fixed(c) for name, c in task.conditions.items()})
+        return task._replace(conditions={name: c.at(kappa) for name, c in task.conditions.items()})
     except ValueError as error:
         raise ValueError(f"at kappa={kappa:g}: {error}") from error
 
@@ -177,10 +168,6 @@ def _shared_inputs(task: Task, receivers: Array) -> list[Any]:
     return [mesh, task.sources, task.is_one_source, task.tol, task.seed, task.budget, receivers]
 
 
-def _laws(task: Task, kappa: complex) -> dict[str, Any]:
-    return {name: law_at(condition, kappa) for name, condition in task.conditions.items()}
-
-
 def sweep_task(
     task: Task,
     kappas: Sequence[complex],
@@ -193,7 +180,7 @@ def sweep_task(
     """The response for checked arguments, with its doubts not yet issued."""
     run, shared = uuid.uuid4().hex, _shared_inputs(task, receivers)
     cases = [
-        Case(functools.partial(_solved, run, own, k, receivers), [shared, k, _laws(own, k)])
+        Case(functools.partial(_solved, run, own, k, receivers), [shared, k, own.conditions])
         for k in kappas
         for own in [_at(task, k)]
     ]

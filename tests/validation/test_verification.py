@@ -11,7 +11,6 @@ from epw.herglotz import normalization
 from epw.sampling.distribution import Distribution
 from epw.special import harmonics, legendre_functions, wigner
 from epw.special.scaled import Scaled
-from epw.trefftz import solving
 from epw.validation import claims, verify
 from epw.validation.claims import common, rates, stability
 from epw.waves import directions, spherical
@@ -140,7 +139,7 @@ def regularization_times(factor):
 
 FAULTS = {
     "a wall's admittance 0.1% off": (
-        wrap(solving, "law_at", lambda law, *_: law._replace(of_value=1.001 * law.of_value)),
+        wrap(epw.Robin, "trace", lambda trace, *_: trace._replace(of_value=1.001 * trace.of_value)),
         "box-green",
     ),
     "fit drops too much": (regularization_times(1.3), "regularization-bound"),

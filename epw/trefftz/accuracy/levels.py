@@ -12,7 +12,7 @@ from epw._machine import blas_threads
 from epw.geometry.convex import Cell
 from epw.trefftz.accuracy.growth import Work
 from epw.trefftz.field import Part
-from epw.trefftz.physics.data import rule_on
+from epw.trefftz.physics.drive import rule_on
 from epw.trefftz.problem import Problem
 from epw.trefftz.system.assembly import assemble, assemble_nested
 from epw.trefftz.system.blocks import Blocks, Order, eliminate, elimination_order, substitute, work
@@ -96,7 +96,7 @@ class Ladder:
 
     def _level(self, level: float, sets: list[PlaneWaves], solved: list[Array]) -> Level:
         parts = [
-            Part(cell.planes, sets[k], solved[k][:, :-1], self.problem.data.known[k])
+            Part(cell.planes, sets[k], solved[k][:, :-1], self.problem.drive.known[k])
             for k, cell in enumerate(self.problem.cells)
         ]
         return Level(level, parts, np.vstack([*map(combine, sets, solved, self._points)]))
@@ -109,7 +109,7 @@ class Ladder:
         sets = [space.waves(problem.kappa, problem.eta, level, rng) for space in problem.spaces]
         # Products are small unless a wall is curved, and idle BLAS threads spin beside ours.
         with nullcontext() if self._is_curved else blas_threads(1):
-            blocks, right = assemble(problem, sets)
+            blocks, right = assemble(problem.sides, problem.right_side, sets)
             probes = [self._probe(*pair) for pair in enumerate(sets)]
         _eliminate(blocks, right, probes, order)
         return self._level(level, sets, substitute(blocks, right, order))
@@ -124,7 +124,7 @@ class Ladder:
         waves = space.waves(problem.kappa, problem.eta, low, self._random(low), high)
         count, order = self.cost(low).size, [(0, [1]), (1, [])]
         with blas_threads(1):
-            blocks, right = assemble_nested(problem, waves, count)
+            blocks, right = assemble_nested(problem.sides[0], problem.right_side, waves, count)
             probes = np.split(self._probe(0, waves), [count])
         _eliminate(blocks, right, probes, order)
         lower, higher = substitute(blocks, right, order[:1]), substitute(blocks, right, order)
@@ -135,7 +135,7 @@ class Ladder:
     @functools.cached_property
     def _known(self) -> Array:
         """The known fields at the points, and 0 for the probe."""
-        kappa, data = self.problem.kappa, self.problem.data
+        kappa, data = self.problem.kappa, self.problem.drive
         pairs, columns = zip(data.known, self._points, strict=True), np.arange(data.fields)
         values = np.vstack([known.trace(kappa, x, np.zeros(3), 1, columns) for known, x in pairs])
         return np.column_stack([values, np.zeros(len(values))])
@@ -173,16 +173,16 @@ class Ladder:
 
     def _residual(self, level: Level) -> float:
         """The root mean square on the worst wall, relative to the field in the volume."""
-        problem, worst = self.problem, np.zeros(self.problem.data.fields)
+        problem, worst = self.problem, np.zeros(self.problem.drive.fields)
         rate = max(abs(problem.kappa), 1 / problem.layout.diameter)
         for part, walls in zip(level.parts, problem.walls, strict=True):
             for name in {wall.name for wall in walls}:
                 law, some = problem.laws[name], [wall for wall in walls if wall.name == name]
                 points, weights, normals = rule_on(some[:: 1 + len(some) // 500], 30)
                 slopes = np.einsum("nki,ni->nk", part.gradients(points), normals)
-                misses = law.of_slope * slopes + law.of_value * part.values(points)
+                misses = law.trace.of_slope * slopes + law.trace.of_value * part.values(points)
                 misses -= law.sample(points, normals).reshape(len(points), -1)
-                misses /= law.of_slope * rate + abs(law.of_value)
+                misses /= law.trace.of_slope * rate + abs(law.trace.of_value)
                 worst = np.maximum(worst, np.average(np.abs(misses) ** 2, 0, weights))
         squares = np.average(np.abs(level.values + self._known)[:, :-1] ** 2, 0, self._weights)
         return float(np.nan_to_num(np.sqrt(worst / squares)).max())

@@ -51,7 +51,7 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     ends, facets, _, angles = layout.creases
     of_facet = [laws[name] for name in layout.facet_walls]
     soft = np.array([law.is_soft for law in of_facet])[facets]
-    rates = np.array([law.of_value * law.of_slope for law in of_facet], complex)[facets]
+    rates = np.array([-law.rate for law in of_facet], complex)[facets]
     exponents = np.pi / angles / (1 + (soft[:, 0] != soft[:, 1]))
     strengths = np.abs(np.sin(np.pi * np.minimum(exponents, 3))) / np.sin(np.pi / 3)
     strengths[exponents < 0.75] = 1

@@ -92,7 +92,7 @@ def _line(
 
 def _reflection(mirror: _Mirror, length: float, density: float) -> tuple[Array, Array]:
     """How far beyond the mirror image each image lies, and its weight."""
-    rate, depth = -mirror.law.of_value, mirror.distance
+    rate, depth = mirror.law.rate, mirror.distance
     if mirror.law.is_soft or (not density and abs(rate) * depth > 3):
         return np.zeros(1), -np.ones(1)
     return (
@@ -140,8 +140,7 @@ def in_front_of(layout: Layout, piece: Piece) -> Array:
 
 def _rate_around(layout: Layout, laws: Mapping[str, Law], facet: int) -> complex:
     """iκβ of the wall in which a facet lies."""
-    law = next(law for other, law in _seams(layout, laws) if other == facet)
-    return 0 if law.is_soft else -law.of_value
+    return next(law for other, law in _seams(layout, laws) if other == facet).rate
 
 
 class _Images(NamedTuple):
@@ -183,7 +182,7 @@ def _piston_images(
     rate = _rate_around(layout, laws, piece.facet)
     # A small patch whose admittance is not its wall's also answers its own mean field, 0.47 g √A.
     width = np.sqrt(layout.facet_areas[piece.facet])
-    answer = 0.47 * width * (-law.of_value - rate) * (abs(kappa) * width < 1)
+    answer = 0.47 * width * (law.rate - rate) * (abs(kappa) * width < 1)
     slope = law.data / (1 - answer) if abs(1 - answer) > 0.3 else law.data
     places, weights = piece.corners[None, ::-1], np.full(1, 2 * slope)
     if rate:

@@ -1,6 +1,7 @@
-"""The conditions on a cavity's walls."""
+"""The conditions on a cavity's walls. Each kind is one class, which gives its own coefficients."""
 
 import difflib
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,7 +12,10 @@ from epw import _checks as check
 from epw._checks import Array
 from epw.geometry.domain import Rule
 from epw.solver.conditions import Condition, Data
+from epw.trefftz.physics.flux import SLOPE, VALUE, Trace
 from epw.waves.field import Field
+
+_SAME_KAPPA = 1e-12  # relative: rounding in 2πf/c
 
 
 def _checked_data(data: complex | Data) -> complex | Data:
@@ -28,8 +32,74 @@ def _checked_admittance(value: Any) -> complex:
     return admittance
 
 
+class Law(NamedTuple):
+    """A wall's condition at one κ: trace(u) = data."""
+
+    trace: Trace
+    data: Any  # a number, a field or a function
+
+    def at(self, kappa: complex) -> "Law":
+        """It stands in for its condition, where that has been checked already."""
+        return self
+
+    @property
+    def is_soft(self) -> bool:
+        return not self.trace.of_slope
+
+    @property
+    def is_driven(self) -> bool:
+        return callable(self.data) or self.data != 0
+
+    @property
+    def rate(self) -> complex:
+        """iκβ, so that ∂ₙu = rate·u + data. It is 0 on a soft wall, which has none."""
+        return 0 if self.is_soft else -self.trace.of_value
+
+    def sample(self, points: Array, normals: Array) -> Array:
+        """The data at these points, with shape (n,) or (n, k)."""
+        if isinstance(self.data, Field):
+            values = self.trace.of_value * self.data(points)
+            if not self.is_soft:
+                values = values + np.einsum("n...i,ni->n...", self.data.gradient(points), normals)
+        elif callable(self.data):
+            name = "dirichlet" if self.is_soft else "impedance" if self.rate else "neumann"
+            values = Condition(name, 1).sample(
+                self.data, Rule(points, np.ones(len(points)), normals)
+            )
+        else:
+            values = np.full(len(points), self.data, complex)
+        return values
+
+
+class WallCondition(ABC):
+    """A kind of wall: trace(u) = data, with the normal out of the air."""
+
+    data: complex | Data
+
+    def __post_init__(self) -> None:
+        _checked_data(self.data)
+
+    @abstractmethod
+    def trace(self, kappa: complex) -> Trace:
+        """`VALUE` for a soft wall, and otherwise Trace(1, −iκβ) with Re β ≥ 0."""
+
+    @abstractmethod
+    def in_words(self) -> str:
+        """What the command calls it."""
+
+    def at(self, kappa: complex) -> Law:
+        data, trace = _checked_data(self.data), self.trace(kappa)
+        if isinstance(data, Field) and abs(data.kappa - kappa) > _SAME_KAPPA * abs(kappa):
+            raise ValueError(
+                f"a wall's data is a field with kappa={data.kappa}, but kappa is {kappa}"
+            )
+        if trace != VALUE and trace.of_slope != 1:
+            raise ValueError(f"{self!r} must give u, or ∂ₙu plus a multiple of u, got {trace}")
+        return Law(trace, data)
+
+
 @dataclass(frozen=True)
-class Dirichlet:
+class Dirichlet(WallCondition):
     """u = g on a wall; without data, a soft one.
 
     `data` is a number, a field such as `PointSource`, or a function g(points) as for `fit`.
@@ -40,12 +110,15 @@ class Dirichlet:
 
     data: complex | Data = 0
 
-    def __post_init__(self) -> None:
-        _checked_data(self.data)
+    def trace(self, kappa: complex) -> Trace:
+        return VALUE
+
+    def in_words(self) -> str:
+        return "soft"
 
 
 @dataclass(frozen=True)
-class Neumann:
+class Neumann(WallCondition):
     """∂ₙu = g on a wall, with the normal out of the air; without data, a rigid one.
 
     `data` is a number, a field such as `PointSource`, or a function g(points, normals).
@@ -56,12 +129,15 @@ class Neumann:
 
     data: complex | Data = 0
 
-    def __post_init__(self) -> None:
-        _checked_data(self.data)
+    def trace(self, kappa: complex) -> Trace:
+        return SLOPE
+
+    def in_words(self) -> str:
+        return "rigid"
 
 
 @dataclass(frozen=True)
-class Robin:
+class Robin(WallCondition):
     """∂ₙu − iκβu = g on a wall of specific admittance β = ρc/Z, with Re β ≥ 0.
 
     `admittance` is a number, or a function of κ. The time factor is e^(−iωt), so conjugate one
@@ -77,47 +153,21 @@ class Robin:
     def __post_init__(self) -> None:
         if not callable(self.admittance):
             _checked_admittance(self.admittance)
-        _checked_data(self.data)
+        super().__post_init__()
+
+    def trace(self, kappa: complex) -> Trace:
+        beta = self.admittance(kappa) if callable(self.admittance) else self.admittance
+        return Trace(1, -1j * kappa * _checked_admittance(beta))
+
+    def in_words(self) -> str:
+        if callable(self.admittance):
+            return "admittance by frequency"
+        beta = self.admittance
+        return f"admittance {format(beta if beta.imag else beta.real, 'g').strip('()')}"
 
 
-WallCondition = Dirichlet | Neumann | Robin
 Walls = WallCondition | Mapping[str, WallCondition]
 RIGID = Neumann()
-
-
-class Law(NamedTuple):
-    """A condition at one κ: of_slope·∂ₙu + of_value·u = g."""
-
-    of_slope: float
-    of_value: complex
-    data: Any  # a number, a field or a function
-
-    @property
-    def is_soft(self) -> bool:
-        return not self.of_slope
-
-    @property
-    def is_driven(self) -> bool:
-        return callable(self.data) or self.data != 0
-
-    def gain(self, eta: float) -> complex:
-        """The factor that turns the left side into x − Qy, for x, y = ±∂ₙu − iηu."""
-        return 2j * eta / (1j * eta * self.of_slope - self.of_value)
-
-    def sample(self, points: Array, normals: Array) -> Array:
-        """g at these points, with shape (n,) or (n, k)."""
-        if isinstance(self.data, Field):
-            values = self.of_value * self.data(points)
-            if self.of_slope:
-                values = values + np.einsum("n...i,ni->n...", self.data.gradient(points), normals)
-        elif callable(self.data):
-            name = "dirichlet" if self.is_soft else "impedance" if self.of_value else "neumann"
-            values = Condition(name, 1).sample(
-                self.data, Rule(points, np.ones(len(points)), normals)
-            )
-        else:
-            values = np.full(len(points), self.data, complex)
-        return values
 
 
 def conditions_by_wall(walls: Walls, names: tuple[str, ...]) -> dict[str, WallCondition]:
@@ -134,15 +184,3 @@ def conditions_by_wall(walls: Walls, names: tuple[str, ...]) -> dict[str, WallCo
                 f"dict from names to these, got {check.shown(condition)}"
             )
     return {name: given.get(name, RIGID) for name in names}
-
-
-def law_at(condition: WallCondition, kappa: complex) -> Law:
-    data = _checked_data(condition.data)
-    if isinstance(data, Field) and abs(data.kappa - kappa) > 1e-12 * abs(kappa):
-        raise ValueError(f"a wall's data is a field with kappa={data.kappa}, but kappa is {kappa}")
-    if isinstance(condition, Dirichlet):
-        return Law(0, 1, data)
-    given = condition.admittance if isinstance(condition, Robin) else 0
-    return Law(
-        1, -1j * kappa * _checked_admittance(given(kappa) if callable(given) else given), data
-    )

@@ -1,4 +1,4 @@
-"""The ultra-weak formulation: each face's condition, tested with x(v) for each wave v of its cell.
+"""The blocks of the weak form.
 
 A wave's trace on a plane face is a number times the wave, so every entry is a face integral.
 """
@@ -14,9 +14,10 @@ from epw._checks import Array
 from epw._machine import in_threads
 from epw.cells.partition import Wall
 from epw.geometry.flat import Flat, flattened
-from epw.trefftz.problem import Problem
 from epw.trefftz.system import curved
 from epw.trefftz.system.blocks import Blocks
+from epw.trefftz.system.right_side import RightSide
+from epw.trefftz.system.weak_form import Side
 from epw.waves.faces import OnFace, add_products, on_face, row_spans
 from epw.waves.plane import PlaneWaves
 
@@ -24,16 +25,11 @@ _NEGLIGIBLE = -60.0  # log of a peak on a face; smaller ones would only slow the
 
 
 class _Term(NamedTuple):
-    """∫ conj(tests[q]) trials[p] over a face."""
+    """∫ tests[q] trials[p] over a face."""
 
     face: Flat
     tests: Array
     trials: Array
-
-
-def _trace(waves: PlaneWaves, normal: Array, of_value: complex) -> Array:
-    """(normal·∇φ + of_value·φ)/φ."""
-    return 1j * waves.kappa * (waves.directions @ normal) + of_value
 
 
 def _rows(seen: OnFace, factors: Array) -> Array:
@@ -52,62 +48,53 @@ def _block(terms: Sequence[_Term], shape: tuple[int, int]) -> Array:
     return block
 
 
-def _wall_term(problem: Problem, wall: Wall, waves: PlaneWaves, right: Array) -> _Term:
-    """Its data are added to `right`."""
-    law, face = problem.laws[wall.name], flattened(wall.corners)
-    seen, x = on_face(waves, face), _trace(waves, wall.normal, -1j * problem.eta)
-    condition = _trace(waves, law.of_slope * wall.normal, law.of_value) * law.gain(problem.eta)
-    if load := problem.data.wall_load(wall):
-        right += x.conj()[:, None] * load.against(waves)
-    return _Term(face, _rows(seen, x).conj(), _rows(seen, condition))
+def _in_closed_form(
+    cell: int, sides: Sequence[Side], data: RightSide, sets: Sequence[PlaneWaves]
+) -> tuple[dict[int, list[_Term]], Array]:
+    """The terms of a cell's row of blocks, by the cell of their trial waves, and its right side."""
+    terms, right = defaultdict(list), np.zeros((len(sets[cell]), data.columns), complex)
+    for side in sides:
+        face, normal = flattened(side.face.corners), side.face.normal
+        seen = {other: on_face(sets[other], face) for other in side.trials}
+        test = side.test.of_waves(sets[cell], normal)
+        tests = _rows(seen[cell], test).conj()
+        for other, trace in side.trials.items():
+            trials = _rows(seen[other], trace.of_waves(sets[other], normal))
+            terms[other].append(_Term(face, tests, trials))
+        if load := data.load(side):
+            right += test.conj()[:, None] * load.against(sets[cell])
+    return terms, right
 
 
-def _own_block(
-    problem: Problem, cell: int, waves: PlaneWaves, terms: list[_Term], right: Array
-) -> Array:
-    """The diagonal block, from the interfaces' terms and the walls, which also add to `right`."""
-    walls, small = problem.walls[cell], defaultdict(list)
-    for wall, count in zip(walls, curved.node_counts(waves, walls).tolist(), strict=True):
-        if count:
-            small[wall.name, count].append(wall)
-        else:
-            terms.append(_wall_term(problem, wall, waves, right))
-    block = _block(terms, (len(waves), len(waves)))
-    for (_, count), parts in small.items():
-        right += curved.add_by_rule(problem, waves, parts, count, block)
-    return block
-
-
-def assemble_nested(problem: Problem, waves: PlaneWaves, count: int) -> tuple[Blocks, list[Array]]:
+def assemble_nested(
+    sides: Sequence[Side], data: RightSide, waves: PlaneWaves, count: int
+) -> tuple[Blocks, list[Array]]:
     """For one cell with plane walls, as two: its first `count` waves, and the others."""
-    right = np.zeros((len(waves), problem.data.fields), complex)
-    terms = [_wall_term(problem, wall, waves, right) for wall in problem.walls[0]]
+    terms, right = _in_closed_form(0, sides, data, [waves])
     parts, blocks = (slice(count), slice(count, None)), {}
     for (i, rows), (j, columns) in itertools.product(enumerate(parts), repeat=2):
-        some = [_Term(face, tests[rows], trials[columns]) for face, tests, trials in terms]
+        some = [_Term(face, tests[rows], trials[columns]) for face, tests, trials in terms[0]]
         blocks[i, j] = _block(some, (len(right[rows]), len(right[columns])))
     return blocks, [right[part] for part in parts]
 
 
-def assemble(problem: Problem, sets: Sequence[PlaneWaves]) -> tuple[Blocks, list[Array]]:
+def assemble(
+    sides: Sequence[Sequence[Side]], data: RightSide, sets: Sequence[PlaneWaves]
+) -> tuple[Blocks, list[Array]]:
     """The blocks, and each cell's rows of the right side."""
-    terms: dict[tuple[int, int], list[_Term]] = defaultdict(list)
-    right = [np.zeros((len(waves), problem.data.fields), complex) for waves in sets]
-    for interface in problem.interfaces:
-        face, pair = flattened(interface.corners), (interface.cell, interface.other)
-        both = {cell: on_face(sets[cell], face) for cell in pair}
-        for sign in (1, -1):
-            (cell, other), normal = pair[::sign], sign * interface.normal
-            x, y = (_trace(sets[k], normal, -1j * problem.eta) for k in (cell, other))
-            own = _rows(both[cell], x)
-            terms[cell, cell].append(_Term(face, own.conj(), own))
-            terms[cell, other].append(_Term(face, own.conj(), _rows(both[other], -y)))
-            if load := problem.data.interface_load(interface, sign):
-                right[cell] += x.conj()[:, None] * load.against(sets[cell])
-    blocks = {
-        (cell, cell): _own_block(problem, cell, waves, terms.pop((cell, cell), []), right[cell])
-        for cell, waves in enumerate(sets)
-    }
-    for (cell, other), parts in terms.items():
-        blocks[cell, other] = _block(parts, (len(sets[cell]), len(sets[other])))
-    return blocks, right
+    blocks, rights = Blocks(), []
+    for cell, (own, waves) in enumerate(zip(sides, sets, strict=True)):
+        walls = [side for side in own if isinstance(side.face, Wall)]
+        exact = [side for side in own if not isinstance(side.face, Wall)]
+        counts = curved.node_counts(waves, [side.face for side in walls])
+        small: dict[tuple[str, int], list[Side]] = defaultdict(list)
+        for side, count in zip(walls, counts.tolist(), strict=True):
+            assert isinstance(side.face, Wall)
+            (small[side.face.name, count] if count else exact).append(side)
+        terms, right = _in_closed_form(cell, exact, data, sets)
+        for other in terms.keys() | {cell}:
+            blocks[cell, other] = _block(terms[other], (len(waves), len(sets[other])))
+        for (_, count), some in small.items():
+            right += curved.add_by_rule(some, data, waves, count, blocks[cell, cell])
+        rights.append(right)
+    return blocks, rights

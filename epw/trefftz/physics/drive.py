@@ -1,0 +1,82 @@
+"""What drives the field: the walls' data, and the known fields that each cell takes out."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from epw._checks import Array
+from epw.cells.layout import Layout
+from epw.cells.partition import Interface, Partition, Wall
+from epw.geometry import convex
+from epw.geometry.patches import triangle_rule
+from epw.trefftz.physics.flux import Trace
+from epw.trefftz.physics.images import known_fields
+from epw.trefftz.physics.walls import Law
+
+
+def rule_on(faces: Sequence[Wall | Interface], nodes: int) -> tuple[Array, Array, Array]:
+    """About nodes² points on these faces, with their weights and normals."""
+    triangles, owners = convex.fan([face.corners for face in faces])
+    count = max(1, int(nodes / np.sqrt(len(triangles))))
+    normals = np.repeat(np.array([face.normal for face in faces])[owners], count**2, axis=0)
+    return *triangle_rule(triangles, count), normals
+
+
+def _shape(walls: Sequence[Wall], laws: Mapping[str, Law], sources: int) -> tuple[int, ...]:
+    """(k,) if some wall's data give k values at a point, and otherwise ()."""
+    shapes = set[tuple[int, ...]]()
+    for name, wall in {wall.name: wall for wall in walls}.items():
+        if callable(laws[name].data):
+            points, _, normals = rule_on([wall], 4)
+            shapes.add(laws[name].sample(points, normals).shape[1:])
+    if len(counts := {sources, *(shape[0] for shape in shapes if shape)} - {0, 1}) > 1:
+        listed = " and ".join(map(str, sorted(counts)))
+        raise ValueError(
+            f"sources and walls' data must give the same number of fields, got {listed}"
+        )
+    return max(shapes, default=())
+
+
+class Drive:
+    """The waves of a cell make up what its known fields leave of each condition.
+
+    known
+        The known fields of each cell.
+    shape, fields
+        That of a value of the walls' data, and the number of fields side by side.
+    """
+
+    def __init__(
+        self,
+        layout: Layout,
+        partition: Partition,
+        laws: Mapping[str, Law],
+        sources: Array,
+        kappa: complex,
+    ) -> None:
+        self.laws, self.kappa = laws, kappa
+        self._all, self._takers = known_fields(layout, partition.cells, laws, kappa, sources)
+        self.known = [self._all.scaled(row) for row in self._takers]
+        self.shape = _shape(partition.walls, laws, len(sources))
+        self.fields = max(1, len(sources), *self.shape)
+
+    def acts_on(self, face: Wall | Interface) -> bool:
+        if isinstance(face, Wall):
+            return bool(self.laws[face.name].is_driven or self.known[face.cell].size)
+        return bool((self._takers[face.cell] != self._takers[face.other]).any())
+
+    def on_wall(self, wall: Wall, normals: Array, points: Array, columns: Array) -> Array:
+        """The wall's data, less its trace of the known fields."""
+        law, known = self.laws[wall.name], self.known[wall.cell]
+        of_slope, of_value = law.trace
+        values = -known.trace(self.kappa, points, of_slope.real * normals, of_value, columns)
+        if law.is_driven:
+            given = law.sample(points, np.broadcast_to(normals, points.shape))
+            values += given.reshape(-1, 1) if given.size == len(points) else given[:, columns]
+        return values
+
+    def across(self, face: Interface, trace: Trace, points: Array, columns: Array) -> Array:
+        """A trace of the other cell's known fields, less that of this cell's."""
+        jump = self._all.scaled(self._takers[face.other] - self._takers[face.cell])
+        normal = trace.of_slope.real * face.normal
+        return jump.trace(self.kappa, points, normal, trace.of_value, columns)
