@@ -21,7 +21,8 @@ DEFAULT_BUDGET = 4e9
 
 _blas_lock = threading.Lock()
 _blas_wishes: list[int] = []
-_blas_limits: list[Any] = []
+_blas_limits: list[tuple[Any, int]] = []  # ours if it is in force, with the count before it
+_this_thread = threading.local()
 
 
 def require_memory(needed: float, what: str) -> None:
@@ -49,9 +50,22 @@ def blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+def _blas_counts() -> list[int]:
+    return [library.num_threads for library in blas().lib_controllers] or [cores()]
+
+
+def _users_blas_count() -> int:
+    """Our own limit makes room for our threads, so it must not count against them."""
+    with _blas_lock:
+        count = min(_blas_counts())
+        return _blas_limits[0][1] if _blas_limits and count == min(_blas_wishes) else count
+
+
 def threads() -> int:
     """The lowest of the usual settings: the system's, the environment's, BLAS's and Numba's."""
-    limits = [cores(), *(library.num_threads for library in blas().lib_controllers)]
+    if getattr(_this_thread, "is_in_pool", False):  # the other cores have their tasks already
+        return 1
+    limits = [cores(), _users_blas_count()]
     for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         with suppress(KeyError, ValueError):
             limits.append(int(os.environ[name].split(",")[0]))
@@ -65,10 +79,10 @@ def threads() -> int:
 
 def _apply_blas_wishes() -> None:
     if _blas_limits:
-        _blas_limits.pop().restore_original_limits()
-    in_use = max((library.num_threads for library in blas().lib_controllers), default=1)
-    if _blas_wishes and min(_blas_wishes) < in_use:
-        _blas_limits.append(blas().limit(limits=min(_blas_wishes)))
+        _blas_limits.pop()[0].restore_original_limits()
+    counts = _blas_counts()
+    if _blas_wishes and min(_blas_wishes) < max(counts):
+        _blas_limits.append((blas().limit(limits=min(_blas_wishes)), min(counts)))
 
 
 @contextmanager
@@ -109,7 +123,7 @@ def in_threads(
     count = min(threads(), len(items)) if len(items) > 1 else 1
     if count == 1:
         return [task(item) for item in items]
-    pool = ThreadPoolExecutor(count)
+    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(_this_thread, "is_in_pool", True))
     try:
         with blas_threads(1) if use_blas else nullcontext():
             return list(pool.map(quiet(task), items))

@@ -65,6 +65,32 @@ def test_the_count_is_the_lowest_limit_and_no_lower(monkeypatch):
                 assert _machine.threads() == count
 
 
+@pytest.mark.parametrize("users", [1, 2, 3])
+def test_our_own_limits_on_blas_do_not_count_and_the_users_do(users, monkeypatch):
+    with threadpool_limits(users), _machine.blas_threads(2):
+        assert _machine.threads() == users
+        with _machine.blas_threads(1):
+            assert (_machine.threads(), blas_threads()) == (users, {1})
+            monkeypatch.setenv("OMP_NUM_THREADS", "2")
+            assert _machine.threads() == min(users, 2)
+
+
+def test_a_users_limit_counts_inside_ours():
+    with _machine.blas_threads(2), threadpool_limits(1):  # as in a progress function
+        assert _machine.threads() == 1
+
+
+@pytest.mark.parametrize("use_blas", [False, True])
+def test_a_task_starts_no_threads_of_its_own(use_blas):
+    def task(_):
+        inner = _machine.in_threads(lambda _: threading.get_ident(), range(3))
+        return set(inner) == {threading.get_ident()} != {threading.main_thread().ident}
+
+    with _machine.blas_threads(1):
+        assert _machine.in_threads(task, range(3), use_blas=use_blas) == [True] * 3
+    assert _machine.threads() == 3
+
+
 def test_three_tasks_run_at_once_and_results_keep_their_order():
     together = threading.Barrier(3, timeout=PATIENCE)
 
