@@ -22,6 +22,8 @@ PATIENCE = 5  # seconds for a scheduler to answer
 _WORKER_PATIENCE = 30
 _MAX_WORKERS = 256
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# By default a worker runs a case on each core, and with one thread gets one core's share of memory.
+_WORKER_FLAGS = "--nthreads 1 --memory-limit 0"
 _SET_BY_DASK = ("MALLOC_TRIM_THRESHOLD_", "PYTHONHASHSEED", "__DASK_PARENT_PID")
 
 
@@ -110,7 +112,8 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
             client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
         except TimeoutError:
             raise ConnectionError(
-                f"the scheduler at {address} has no workers; start one with `dask worker {address}`"
+                f"the scheduler at {address} has no workers; start one with "
+                f"`dask worker {address} {_WORKER_FLAGS}`"
             ) from None
         if workers:
             client.run(_ignore_interrupts)
@@ -124,7 +127,8 @@ def mapper(workers: int | None, scheduler: str | None) -> Iterator[Mapper]:
                     yield futures.pop(future), future.result()
                 except (distributed.KilledWorker, distributed.CancelledError) as error:
                     raise ConnectionError(
-                        f"the cluster lost a case; a rerun keeps the finished ones ({error})"
+                        f"the cluster lost a case; a rerun keeps the finished ones. Dask ends a "
+                        f"worker at its memory limit, so give each `{_WORKER_FLAGS}` ({error})"
                     ) from None
 
         yield on_cluster
