@@ -34,8 +34,14 @@ def _npy(file: BinaryIO, points: Array, columns: dict[str, Array]) -> None:
 
 
 def _vtk_data(file: BinaryIO, columns: dict[str, Array]) -> None:
-    count = len(next(iter(columns.values())))
-    file.write(f"POINT_DATA {count}\nFIELD values {len(columns)}\n".encode())
+    """Filters take the SCALARS by default, and VTK reads only one such array unless it is told.
+
+    That one is in the FIELD too, or meshio would give it the shape (n, 1) and the others (n,).
+    """
+    name, first = next(iter(columns.items()))
+    count = len(first)
+    file.write(f"POINT_DATA {count}\nSCALARS {name} double 1\nLOOKUP_TABLE default\n".encode())
+    file.write(first.astype(">f8").tobytes() + f"\nFIELD values {len(columns)}\n".encode())
     for name, column in columns.items():
         file.write(f"{name} 1 {count} double\n".encode() + column.astype(">f8").tobytes() + b"\n")
 
