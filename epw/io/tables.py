@@ -9,7 +9,7 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike
 from epw.geometry.domain import Rule
-from epw.io import columns
+from epw.io import columns, summaries
 from epw.io.reading import as_text, npy_array, read_bytes
 from epw.io.text_table import read_text_table
 
@@ -51,6 +51,10 @@ def _from_array(table: Array, with_values: bool) -> Array:
             )
         parts.append(column.real)
     found = np.column_stack([*parts, column.imag]).astype(float)[:, : 5 if with_values else 3]
+    for texts in (array for array in arrays if array.dtype.kind in "SU" and array.ndim == 1):
+        labels = np.char.decode(texts, "latin-1") if texts.dtype.kind == "S" else texts
+        matches = enumerate(map(summaries.is_summary, labels))
+        summaries.require_none([(k, f"row {k + 1}", m) for k, m in matches if m], found[:, :3])
     for place in columns.watched(named, with_values):
         entries, which = np.unique(arrays[place], axis=0, return_inverse=True)
         entries = entries.astype(float) if entries.dtype.kind in "iuf" else entries

@@ -11,7 +11,7 @@ import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
-from epw.io import cells, columns
+from epw.io import cells, columns, summaries
 from epw.io.headers import Line, commented_header
 from epw.io.layout import Layout, find_layout
 
@@ -39,6 +39,9 @@ class _Reader:
         # For each skipped column that could matter: its distinct cells, and which one each row has.
         self.skipped: dict[int, tuple[dict[str, int], array[int]]] = {
             place: ({}, array("q")) for place in columns.watched(layout.columns, with_values)
+        }
+        self.labels: dict[int, list[summaries.Label]] = {
+            place: [] for place in range(len(layout.columns)) if place not in self.places
         }
 
     def _cell(self, number: int, row: list[str], column: int) -> complex:
@@ -88,6 +91,9 @@ class _Reader:
             )
         for place, (seen, which) in self.skipped.items():
             which.append(seen.setdefault(row[place], len(seen)))
+        for place, labels in self.labels.items():
+            if found := summaries.is_summary(row[place]):
+                labels.append((len(self.values) // (len(self.places) + 1), f"line {number}", found))
         if (plain := self._plain(row)) is None:
             parsed = [self._cell(number, row, place) for place in self.places]
             plain = [*(value.real for value in parsed), parsed[-1].imag]
@@ -108,6 +114,8 @@ class _Reader:
         if not self.values:
             raise ValueError("there are no rows of numbers")
         table = np.frombuffer(self.values).reshape(-1, len(self.places) + 1)[:, :5]
+        for labels in self.labels.values():
+            summaries.require_none(labels, table[:, :3])
         for place, (seen, which) in self.skipped.items():
             entries: dict[object, int] = {}  # 100 and 100.0 are one entry
             codes = [entries.setdefault(_entry(cell), len(entries)) for cell in seen]
