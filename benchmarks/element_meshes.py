@@ -78,25 +78,35 @@ def hexahedra(
     return ng.Mesh(mesh)
 
 
+def polygon_face(corners: Array, name: str) -> Any:
+    from netgen import occ
+
+    ring = [occ.Pnt(*corner) for corner in (*corners, corners[0])]
+    face = occ.Face(occ.Wire([occ.Segment(*ends) for ends in itertools.pairwise(ring)]))
+    face.name = name
+    return face
+
+
+def creases_along(edge: Any, creases: Array) -> Array:
+    """Whether each crease, given by its ends, holds this edge of a solid."""
+    middle = np.mean([[*edge.start], [*edge.end]], axis=0)
+    detours = np.linalg.norm(creases - middle, axis=2).sum(axis=1)
+    return detours - np.linalg.norm(creases[:, 1] - creases[:, 0], axis=1) < 1e-8
+
+
 def tetrahedra(cavity: epw.Cavity, width: float, levels: int, factor: float) -> Any:
     """For any cavity. The boundaries have the names of the walls."""
     import ngsolve as ng
     from netgen import occ
 
-    layout, faces = layout_of(cavity), []
+    layout = layout_of(cavity)
     parts = [(piece.corners, piece.wall) for piece in layout.pieces]
     if not layout.is_one_shell:  # only the cells know which walls the air touches
         parts = [(wall.corners, wall.name) for wall in layout.partition().walls]
-    for corners, name in parts:
-        ring = [occ.Pnt(*corner) for corner in (*corners, corners[0])]
-        faces.append(occ.Face(occ.Wire([occ.Segment(*ends) for ends in itertools.pairwise(ring)])))
-        faces[-1].name = name
-    solid = occ.Solid(occ.Glue(faces))
+    solid = occ.Solid(occ.Glue([polygon_face(corners, name) for corners, name in parts]))
     creases = _singular(cavity)
     for edge in solid.edges:
-        middle = np.mean([[*edge.start], [*edge.end]], axis=0)
-        detours = np.linalg.norm(creases - middle, axis=2).sum(axis=1)
-        if (detours - np.linalg.norm(creases[:, 1] - creases[:, 0], axis=1) < 1e-8).any():
+        if creases_along(edge, creases).any():
             edge.hpref = 1
             for vertex in edge.vertices:
                 vertex.hpref = 1

@@ -14,7 +14,7 @@ def is_installed() -> bool:
     return importlib.util.find_spec("ngsolve") is not None
 
 
-def _solver(unknowns: int) -> str:
+def direct_solver(unknowns: int) -> str:
     """NGSolve finds Pardiso in the package `mkl`. It pays on large meshes only."""
     has_mkl = any(importlib.metadata.distributions(name="mkl"))
     return "pardiso" if has_mkl and unknowns > 20_000 else "sparsecholesky"
@@ -48,7 +48,7 @@ def solve(mesh: Any, order: int, kappa: float, source: ArrayLike, beta: float) -
         matrix.AsVector().FV().NumPy()[:] += air.mat.AsVector().FV().NumPy()
         load = ng.LinearForm(data.Compile() * v * ng.ds(bonus_intorder=2)).Assemble().vec
         flags = Flags(ordering="metis", refinement=0)
-        inverse = matrix.Inverse(inverse=_solver(matrix.height), flags=flags)
+        inverse = matrix.Inverse(inverse=direct_solver(matrix.height), flags=flags)
         outer = (inverse * load).Evaluate().FV().NumPy()
 
         parts, is_outer = [ng.GridFunction(real) for _ in range(2)], [*real.FreeDofs(True)]
