@@ -93,3 +93,13 @@ def pierced_lid(outline: Array, hole: Array, z: float, wall: str) -> list[Face]:
 
     pairs = zip(halves(outline), halves(hole), strict=True)
     return [lid(np.vstack([outer, inner[::-1]]), z, wall) for outer, inner in pairs]
+
+
+def prism_faces(outline: ArrayLike, height: float) -> list[Face]:
+    plan = np.asarray(outline, float)
+    return [lid(plan, 0, "floor"), lid(plan, height, "ceiling"), *tube(plan, 0, height, "walls")]
+
+
+def laid_along_x(faces: Sequence[Face]) -> list[Face]:
+    """What was built along z, with its x and y as the new y and z."""
+    return [(np.roll(corners, 1, axis=1), wall) for corners, wall in faces]
