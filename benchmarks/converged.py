@@ -11,14 +11,14 @@ import numpy as np
 from benchmarks.case import Case
 from benchmarks.cavities import relative
 from benchmarks.element_fields import element_field, outer_unknowns
-from benchmarks.graded_meshes import graded_mesh
+from benchmarks.graded_meshes import GROWTHS, graded_mesh
 from epw._checks import Array
 from epw._files import cache_folder, replacing
 from epw.cells.cavity import layout_of
 from epw.trefftz.physics.walls import conditions_by_wall
 
 AGREEMENT = 2e-4  # of two successive steps, in every part
-MOST_UNKNOWNS = 130_000  # after condensation: about a minute and 3 GB
+MOST_UNKNOWNS = 120_000  # after condensation: under a minute
 _ORDERS = range(3, 10)  # each with one layer fewer, so that a difference shows both errors
 _QUIET = 0.3  # of the free-space field: below it, subtracting that field would cost accuracy
 _KEY_DIGITS = 9  # rounding that differs between machines must not change the key
@@ -59,11 +59,19 @@ def _quiet_parts(case: Case, values: Values) -> list[str]:
     ]
 
 
+def _growth(case: Case) -> float:
+    """The slowest that leaves room for order 5, which has 2.3 times the unknowns of order 4."""
+    for growth in GROWTHS[:-1]:
+        if outer_unknowns(graded_mesh(case, 3, growth), 4) < MOST_UNKNOWNS / 2.3:
+            return growth
+    return GROWTHS[-1]
+
+
 def refinements(case: Case) -> Iterator[Reference]:
     """Each step after the first that fits the cap, with its difference from the one before."""
-    start, last = time.process_time(), None
+    start, last, growth = time.process_time(), None, _growth(case)
     for order in _ORDERS:
-        mesh = graded_mesh(case, layers=order - 1)
+        mesh = graded_mesh(case, order - 1, growth)
         if (unknowns := outer_unknowns(mesh, order)) > MOST_UNKNOWNS:
             return
         values = element_field(mesh, order, case, _quiet_parts(case, last) if last else ())

@@ -12,10 +12,12 @@ from epw.cells.cavity import layout_of
 from epw.trefftz.physics.walls import conditions_by_wall
 
 LAYER_RATIO = 0.2  # near the best ratio of geometric meshes, (√2 − 1)², for any exponent
-GROWTH = 0.35  # of the size with the distance from a small feature: 0.6 is ten times less accurate
+# Of the element size with the distance from a small feature. 0.6 is ten times less accurate.
+GROWTHS = 0.35, 0.6, 0.9
 _PHASE = 2.2  # κh: order 5 then resolves a wave to about 1e-5
 _ACROSS = 6  # elements along the diagonal, at least
 _STRONG, _SMOOTH = 0.9, 1.9  # exponents λ of r^λ that get all layers, and none
+_SLIGHT = 0.11  # |λ − 1| at a bend of 18°. r^λ is then nearly linear, and layers do not pay
 _WEAK_SHARE = 0.5  # of the layers, for the exponents in between
 
 
@@ -28,8 +30,8 @@ def _layer_shares(case: Case) -> Array:
     for index, (first, second) in enumerate(layout.creases.facets):
         if laws[first].is_soft != laws[second].is_soft:
             exponents[index] /= 2
-        elif laws[first] == laws[second] and np.isclose(exponents[index], 1):
-            exponents[index] = np.inf  # only the name changes
+        elif laws[first] == laws[second] and abs(exponents[index] - 1) < _SLIGHT:
+            exponents[index] = np.inf
     return np.select([exponents < _STRONG, exponents < _SMOOTH], [1, _WEAK_SHARE])
 
 
@@ -47,7 +49,7 @@ def _solid(case: Case) -> Any:
     return occ.Solid(occ.Glue(faces))
 
 
-def graded_mesh(case: Case, layers: int, growth: float = GROWTH) -> Any:
+def graded_mesh(case: Case, layers: int, growth: float = GROWTHS[0]) -> Any:
     """Solids in the cavity must touch neither its walls nor each other."""
     import ngsolve as ng
     from netgen import meshing, occ
