@@ -20,6 +20,15 @@ MAX_LEVEL = 20
 WIDEST = np.radians(170)  # the waves' decay, and so the step, goes to 0 as the angle nears π
 _DEPTH = 0.7  # values need less of it than the slopes in `solve` do
 _ON_EDGE = 1e-5  # of the radius
+# `python -m benchmarks constants` shows what each of these does to the cost of a solve.
+_STEP, _FINER = 1.3, 0.88  # in log a at a right angle and level 0, and its factor for each level
+_LONGEST_STEP = 1.4  # a narrow cell could take longer ones, but gains nothing by them
+_SLOWEST = 6  # e-folds over the cell's radius: the cell's own waves have the slower rates
+_REACH, _DEEPER, _SHALLOWER = 2.3, 2.2, 0.9 / 2.3  # the range of log a at level 0, above and below
+_ALONG, _MORE_ALONG = 3, 1.2  # wavenumbers q beside those that κ needs, and more for each level
+_WIDER_BAND = 1.5  # radians over the edge by which the range of q grows with each level
+_SPACING = 5.5  # radians over the edge between further q: under 2π, lest they repeat within it
+_DETAIL = 0.7  # e-folds that each level takes off the spectrum of a detail
 
 
 class Wedge(NamedTuple):
@@ -46,6 +55,11 @@ def wedge(vertices: Array, start: Array, end: Array, slack: float) -> Wedge:
     return Wedge(along, inward, float(angle), float(np.ptp(vertices @ along)), float(radius))
 
 
+def log_step(level: float) -> float:
+    """From one rate of decay to the next, where waves decay as fast as they oscillate."""
+    return _STEP * _FINER**level
+
+
 def edge_vectors(
     kappa: complex, cell: Wedge, level: float, depth: float, detail: float = np.inf
 ) -> Array:
@@ -54,15 +68,17 @@ def edge_vectors(
     `depth` stretches the range of log a. `detail` is the shortest length over which the field
     changes along the edge.
     """
-    step = min(1.4, 1.3 * 0.88**level * (np.pi - cell.angle) / (np.pi / 2))
-    reach = depth * (2.3 * np.sqrt(1 + 2.2 * level) if level > 0 else 2.3 + 0.9 * level)
-    rates = (abs(kappa) + 6 / cell.radius) * np.exp(np.linspace(0, reach, int(reach / step + 1.5)))
-    count = int(abs(kappa) * cell.length / np.pi + 3 + 1.2 * level)
-    band = abs(kappa) + 1.5 * max(level, 0) / cell.length
+    step = min(_LONGEST_STEP, log_step(level) * (np.pi - cell.angle) / (np.pi / 2))
+    reach = depth * _REACH * (np.sqrt(1 + _DEEPER * level) if level > 0 else 1 + _SHALLOWER * level)
+    slowest = abs(kappa) + _SLOWEST / cell.radius
+    rates = slowest * np.exp(np.linspace(0, reach, round(reach / step) + 1))
+    count = int(abs(kappa) * cell.length / np.pi + _ALONG + _MORE_ALONG * level)
+    band = abs(kappa) + _WIDER_BAND * max(level, 0) / cell.length
     nodes = band * np.cos(np.pi * (np.arange(count) + 0.5) / count)
     a, q = np.tile(rates, count), np.repeat(nodes, len(rates))
     # Beyond the band no other waves of the cell help, so these take the small rates too.
-    spacing, top = 5.5 / cell.length, np.hypot(abs(kappa), 0.7 * max(level + 1, 0) / detail)
+    spacing = _SPACING / cell.length
+    top = np.hypot(abs(kappa), _DETAIL * max(level + 1, 0) / detail)
     along = np.arange(band + spacing / 2, top, spacing)[:, None]
     across = along * np.sinh(np.arange(step / 2, reach, step))
     along, across = (grid[across < rates[-1] / 2] for grid in np.broadcast_arrays(along, across))

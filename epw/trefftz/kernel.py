@@ -10,12 +10,15 @@ from epw.waves.compiling import compiled, inlined
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _GROWTH_SERIES = tuple(1 / math.factorial(n + 1) for n in range(11, -1, -1))
+_SMALL = 0.25  # under this, that series is right to 1e-17, and e^z − 1 would cancel
+_STEP, _TURN = 1.2, 4  # ten nodes give 9 digits if τ and the phase move no further
+_ON_A_SIDE, _LEAST_STEP = 1e-14, 1e-9  # keep a point on a side's line from stalling the steps
 
 
 @inlined
 def _growth(z: complex) -> complex:
     """(e^z − 1)/z."""
-    if abs(z.real) + abs(z.imag) > 0.25:
+    if abs(z.real) + abs(z.imag) > _SMALL:
         return (cmath.exp(z) - 1) / z
     total = 0j
     for coefficient in _GROWTH_SERIES:
@@ -43,13 +46,12 @@ def piston(outline: Array, kappa: complex, points: Array, out: Array) -> None:
             ex, ey = ex / length, ey / length
             x, y = outline[side, 0] - points[s, 0], outline[side, 1] - points[s, 1]
             start, height = x * ex + y * ey, x * ey - y * ex
-            b = max(math.hypot(height, z), 1e-14 * length)
+            b = max(math.hypot(height, z), _ON_A_SIDE * length)
             low, end = math.asinh(start / b), math.asinh((start + length) / b)
             value, tangential, normal = 0j, 0j, 0j
             while low < end:
-                # Ten nodes give 9 digits if neither τ nor the phase moves further than this.
-                high = min(end, low + 1.2, math.asinh(math.sinh(low) + 4 / (abs(kappa) * b)))
-                high = max(high, low + 1e-9)
+                high = min(end, low + _STEP, math.asinh(math.sinh(low) + _TURN / (abs(kappa) * b)))
+                high = max(high, low + _LEAST_STEP)
                 for node in range(len(_NODES)):
                     distance = b * math.cosh(low + (high - low) * (1 + _NODES[node]) / 2)
                     weight = (high - low) / 2 * _WEIGHTS[node] * direct
@@ -82,14 +84,15 @@ def legendre_moments(exponents: Array, out: Array) -> None:
         size, turn = abs(z), complex(math.cos(z.imag), math.sin(z.imag))
         up = math.exp(z.real - abs(z.real)) * turn
         down = math.exp(-z.real - abs(z.real)) * turn.conjugate()
-        first = 2 * down * _growth(2 * z) if size < 0.125 else _over(up - down, z)
+        first = 2 * down * _growth(2 * z) if size < _SMALL / 2 else _over(up - down, z)
         second = 0j if size < 1 else _over(up + down - first, z)
         if size > max(count * count / 4, 2 * count):
             row[0], row[1], inverse = first, second, _over(1, z)
             for j in range(1, count - 1):
                 row[j + 1] = row[j - 1] - (2 * j + 1) * inverse * row[j]
             continue
-        ratio = 0j  # m_j/m_(j−1), by its continued fraction
+        # m_j/m_(j−1) by its continued fraction, from beyond the turning point's Airy zone.
+        ratio = 0j
         for j in range(int(max(count, size) + 6 * size ** (1 / 3)) + 8, 0, -1):
             ratio = _over(z, 2 * j + 1 + z * ratio)
             if j < count:

@@ -1,6 +1,5 @@
 """Choosing the known fields: which mirror images there are, and which cells take each."""
 
-import functools
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -10,15 +9,19 @@ from epw._checks import Array
 from epw.cells.facets import Piece
 from epw.cells.layout import FLAT, Layout
 from epw.geometry import convex
-from epw.geometry.ball import gauss
 from epw.geometry.convex import Cell
 from epw.trefftz.physics.known import Known, Piston
+from epw.trefftz.physics.reflection import line, reflection
 from epw.trefftz.physics.walls import Law
 
 _LINE_DENSITY = (2.0, 1.4, 0.9)  # of nodes on a line of images, in one, two and three walls
-_gauss = functools.cache(gauss)
-_SPREAD = np.geomspace(1e-3, 1, 48) - 1e-3
 _SQUARE = 1e-3  # the cosine between walls whose reflections commute
+_PARALLEL = 0.95  # the cosine beyond which a second wall is hidden, or part of a curved one
+# Beyond so many radii of a cell, or so many radians, an image is as easy as the rest of the field.
+_REACH_IN_RADII, _REACH_IN_RADIANS = 0.8, 10
+_INSIDE = 1e-3  # of the way to a cell's centre: a step off its boundary, to see whether it is lit
+_OWN_FIELD = 0.47  # the mean of 2∫G dS over a square, in widths
+_RESONANT = 0.3  # a patch whose answer to its own field is this near 1 is left to the waves
 
 
 class _Mirror(NamedTuple):
@@ -41,8 +44,7 @@ def _mirrors(
     is_over = (depths > 0) & (distances <= depths + layout.slack) & (distances < reach)
     for k in sorted(np.flatnonzero(is_over), key=distances.__getitem__):
         _, plane, wall, facet = layout.pieces[layout.triangle_pieces[k]]
-        # A second wall that faces the same way is hidden, or part of a curved one.
-        is_new = all(mirror.plane[:3] @ plane[:3] < 0.95 for mirror in mirrors)
+        is_new = all(mirror.plane[:3] @ plane[:3] < _PARALLEL for mirror in mirrors)
         if is_new and (not layout.is_curved or layout.facet_areas[facet] > depths[k] ** 2):
             faced_by = _in_front(cells, plane, layout.slack)
             mirrors.append(_Mirror(plane, laws[wall], float(depths[k]), faced_by))
@@ -60,48 +62,6 @@ def _corners(mirrors: list[_Mirror]) -> list[tuple[_Mirror, ...]]:
     return found
 
 
-def _line(
-    rate: complex, depth: float, length: float, density: float, keep: bool
-) -> tuple[Array, Array]:
-    """Steps t beyond the mirror image, from 0, and weights for images there, for rate = iκβ.
-
-    The wall adds the line of images 2·rate·e^(rate·t) dt, which is smooth in log(t + depth). If it
-    turns or grows too fast for a Gauss rule, the weights are fitted so that Σ weight·e^(−γt) is the
-    factor (γ + rate)/(γ − rate) with which the wall reflects e^(−γz). `keep` leaves the first at 1.
-    """
-    is_mild = abs(rate) * length < (4 if rate.real > abs(rate.imag) else 9)
-    span = np.log1p(min(length, (4 if is_mild else 20) / abs(rate)) / depth)
-    # Images in nearly soft walls cancel, and do so only if each wall has one rule in all of them.
-    nodes, weights = _gauss(int(density * min(span, 8)) + 2 if is_mild else int(min(span, 8)) + 10)
-    steps = depth * np.expm1(span * np.append(0, nodes + 1) / 2)
-    if is_mild:
-        return steps, np.append(
-            1, rate * np.exp(rate * steps[1:]) * (steps[1:] + depth) * span * weights
-        )
-    # Near its pole the factor is a surface wave, which the cell has of its own.
-    decays = 1.5 * abs(rate) * (rate.real > abs(rate.imag)) + (12 / depth) * _SPREAD
-    rows = np.exp(-np.outer(decays, steps + depth))
-    plain = np.eye(len(steps))[0] * (1 if keep or abs(rate) * depth < 1 else -1)
-    wanted = (decays + rate) / (decays - rate) * rows[:, 0] - rows @ plain
-    # Damped, since the weights of two or three walls multiply.
-    free = rows * (np.arange(len(steps)) >= keep)
-    return steps, plain + np.linalg.solve(
-        free.T @ free + 1e-9 * np.eye(len(steps)), free.T @ wanted
-    )
-
-
-def _reflection(mirror: _Mirror, length: float, density: float) -> tuple[Array, Array]:
-    """How far beyond the mirror image each image lies, and its weight."""
-    rate, depth = mirror.law.rate, mirror.distance
-    if mirror.law.is_soft or (not density and abs(rate) * depth > 3):
-        return np.zeros(1), -np.ones(1)
-    return (
-        _line(rate, depth, length, density, keep=False)
-        if rate and density
-        else (np.zeros(1), np.ones(1))
-    )
-
-
 def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) -> Array:
     """The cells that are near a point and see it. Behind a wall, its field is no help."""
     if len(cells) == 1:
@@ -109,7 +69,7 @@ def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) ->
     gaps = np.array([convex.heights(point, cell.planes).max() for cell in cells])
     found = gaps <= 4 * layout.slack
     near = np.flatnonzero(~found & (gaps < np.array([cell.radius + size for cell in cells])))
-    eyes = [0.999 * cells[k].nearest(point) + 0.001 * cells[k].center for k in near]
+    eyes = [(1 - _INSIDE) * cells[k].nearest(point) + _INSIDE * cells[k].center for k in near]
     sights = np.reshape(eyes, (-1, 3)) - point
     found[near] = convex.ray_lengths(layout.triangles, point, sights) >= 1
     return found
@@ -160,7 +120,7 @@ def _source_images(
         is_close = all(mirror.distance < reach / 2 for mirror in mirrors)
         for mirror in mirrors:
             density = _LINE_DENSITY[len(mirrors) - 1] * is_close
-            steps, shares = _reflection(mirror, 2 * reach, density)
+            steps, shares = reflection(mirror.law, mirror.distance, 2 * reach, density)
             moves = (2 * mirror.distance + steps)[:, None] * mirror.plane[:3]
             places = (places[:, None] + moves).reshape(-1, 3)
             weights = np.outer(weights, shares).ravel()
@@ -180,13 +140,13 @@ def _piston_images(
     middle = in_front_of(layout, piece)
     size = float(np.linalg.norm(piece.corners - middle, axis=1).max())
     rate = _rate_around(layout, laws, piece.facet)
-    # A small patch whose admittance is not its wall's also answers its own mean field, 0.47 g √A.
+    # A small patch whose admittance is not its wall's also answers its own mean field.
     width = np.sqrt(layout.facet_areas[piece.facet])
-    answer = 0.47 * width * (law.rate - rate) * (abs(kappa) * width < 1)
-    slope = law.data / (1 - answer) if abs(1 - answer) > 0.3 else law.data
+    answer = _OWN_FIELD * width * (law.rate - rate) * (abs(kappa) * width < 1)
+    slope = law.data / (1 - answer) if abs(1 - answer) > _RESONANT else law.data
     places, weights = piece.corners[None, ::-1], np.full(1, 2 * slope)
     if rate:
-        steps, shares = _line(rate, size / 2, 2 * reach, _LINE_DENSITY[1], keep=True)
+        steps, shares = line(rate, size / 2, 2 * reach, _LINE_DENSITY[1], keep=True)
         places, weights = places + steps[:, None, None] * normal, slope * (shares + (steps == 0))
     beside = [
         mirror
@@ -210,8 +170,9 @@ def known_fields(
     layout: Layout, cells: list[Cell], laws: Mapping[str, Law], kappa: complex, sources: Array
 ) -> tuple[Known, Array]:
     """All known fields, and whether each cell (rows) takes each of them (columns)."""
-    # Beyond this, an image is as easy for the waves as the rest of the field.
-    reach = min(0.8 * max(cell.radius for cell in cells), 10 / abs(kappa))
+    reach = min(
+        _REACH_IN_RADII * max(cell.radius for cell in cells), _REACH_IN_RADIANS / abs(kappa)
+    )
     points, columns, pistons = list[_Images](), list[int](), list[_Images]()
     for column, source in enumerate(sources):
         for images in _source_images(layout, cells, laws, source, reach):

@@ -14,6 +14,8 @@ from epw.geometry.flat import cross, flattened
 from epw.geometry.patches import triangle_rule
 
 _NODES, _FAR = 7, 2.5  # so many nodes each way give 10 digits, beyond so many radii
+_TERMS_A_TASK = 2**20  # some milliseconds
+_POINT_COST, _PISTON_COST = 4, 100  # in terms: loading a point, and a piston's field there
 
 
 class Piston:
@@ -97,5 +99,6 @@ class Known(NamedTuple):
                 part += strength * piston.trace(kappa, of_value, rows[span])
             out[span] = part.T
 
-        in_threads(task, spans(len(points), 2**20 / (4 + wanted.sum() + 100 * len(self.pistons))))
+        terms = _POINT_COST + wanted.sum() + _PISTON_COST * len(self.pistons)
+        in_threads(task, spans(len(points), _TERMS_A_TASK / terms))
         return out

@@ -24,6 +24,12 @@ Sampler = Callable[[Array, Array], Array]  # of points (n, 3) and columns (k,): 
 _MARGIN, _MOST_NODES = 18, 64  # nodes each way: beyond those for the oscillation, and in all
 _MOST_SPLITS = 300  # for one polygon and column; data with a jump would never be resolved
 _NEGLIGIBLE = -42.0  # log of a wave's peak on a panel, beside its peak on the cell
+_NODES_A_RADIAN = 0.55  # a Legendre series of e^(iκx) starts to converge at ½
+_TAIL = 3  # last degrees that must be small: one or two can vanish by symmetry
+_PARALLELOGRAM = 1e-13  # of the coordinates: what rounding leaves of one
+_DEEPEST = 12  # medial triangles; the weight 2^depth would then cost over three digits
+_CORE_ORDERS = np.arange(4, 132, 8)  # to try on the last medial triangle
+_CORE_ERROR = -30  # log of the error that is allowed there
 
 
 class _Panel(NamedTuple):
@@ -57,19 +63,17 @@ class Load:
     ) -> None:
         self._sample, self._allowed, self._rate, self._widest = sample, allowed, rate, widest
         self._panels: list[_Panel] = []
-        self._cores: list[
-            tuple[Array, float, int]
-        ] = []  # a triangle, its weight, the data's degree
+        self._cores: list[tuple[Array, float, int]] = []  # a triangle, its weight, the degree
         self._splits, self.unresolved = np.zeros(len(allowed), int), np.zeros(len(allowed))
         twist = np.abs(corners[0] + corners[2] - corners[1] - corners[-1]).max()
-        if len(corners) == 4 and twist <= 1e-13 * np.abs(corners).max():
+        if len(corners) == 4 and twist <= _PARALLELOGRAM * np.abs(corners).max():
             self._add_parallelogram(corners.mean(axis=0), (corners[[1, 3]] - corners[0]) / 2, 1)
         else:
             for k in range(1, len(corners) - 1):
                 self._add_triangle(corners[[0, k, k + 1]])
 
     def _add_triangle(self, corners: Array) -> None:
-        for depth in range(12):
+        for depth in range(_DEEPEST):
             weight, before = (-2.0) ** depth, self._splits.sum()
             medial = (corners + corners[[1, 2, 0]]) / 2
             degrees = [
@@ -86,7 +90,7 @@ class Load:
         tasks, degree = [(middle, halves, np.arange(len(self._allowed)))], 0
         for middle, halves, columns in tasks:  # the list grows, so large panels come first
             lengths = np.linalg.norm(halves, axis=1)
-            counts = (_MARGIN + 2 * np.ceil(0.55 * self._rate * lengths)).astype(int)
+            counts = (_MARGIN + 2 * np.ceil(_NODES_A_RADIAN * self._rate * lengths)).astype(int)
             split = (counts > _MOST_NODES) | (2 * lengths > self._widest)
             if not split.any():
                 element = np.linalg.norm(cross(*halves))
@@ -94,9 +98,9 @@ class Load:
                 power = element * weight**2 * (series.real**2 + series.imag**2)
                 # What is lost by stopping before each degree, along either side.
                 tails = [power.sum(axis=1 - axis)[::-1].cumsum(axis=0)[::-1] for axis in range(2)]
-                is_rough = np.array([tail[-3] for tail in tails]) > self._allowed[columns] ** 2
+                is_rough = np.array([tail[-_TAIL] for tail in tails]) > self._allowed[columns] ** 2
                 again = is_rough.any(axis=0) & (self._splits[columns] < _MOST_SPLITS)
-                self.unresolved[columns] += (tails[0][-3] + tails[1][-3]) * (
+                self.unresolved[columns] += (tails[0][-_TAIL] + tails[1][-_TAIL]) * (
                     is_rough.any(axis=0) & ~again
                 )
                 if not again.all():
@@ -160,7 +164,7 @@ def _nodes_for(levels: Array, degree: int) -> int:
     at its corners. The coefficient of degree n of e^(zt) is about (e|z|/2n)^n at most.
     """
     sizes = np.abs(levels - levels[:, [1, 2, 0]]).max(axis=1) / 2
-    orders = np.arange(4, 132, 8)[:, None]
+    orders = _CORE_ORDERS[:, None]
     bounds = levels.real.max(axis=1) + np.minimum(orders * np.log(np.e * sizes / (2 * orders)), 0)
-    is_enough = np.append(bounds.max(axis=1)[:-1] <= -30, True)
+    is_enough = np.append(bounds.max(axis=1)[:-1] <= _CORE_ERROR, True)
     return (degree + int(orders[is_enough.argmax(), 0])) // 2 + 1
