@@ -31,6 +31,8 @@ def _slack(vertices: Array) -> float:
 
 
 class Layout:
+    """All that depends on a cavity's shape alone, and so serves every wavenumber."""
+
     def __init__(self, surface: Surface) -> None:
         used = surface.vertices[np.unique(np.concatenate(surface.faces))]
         self.low, self.high, self.slack = used.min(axis=0), used.max(axis=0), _slack(used)

@@ -23,7 +23,7 @@ from epw.plot import figures
 from epw.plot import rooms as pictures
 from epw.trefftz import sweeping
 from epw.trefftz.physics.walls import Walls
-from epw.trefftz.solving import Task, checked_task, ladder_at, solve_task
+from epw.trefftz.solving import Request, checked_request, ladder_at, solve_request
 
 
 def _wavenumbers(
@@ -48,12 +48,14 @@ def _require_output(out: Path, has_receivers: bool) -> None:
 
 
 def _placed(
-    task: Task, walls: Walls, source: str | None, receivers: Array | None
-) -> tuple[Task, Array | None]:
+    request: Request, walls: Walls, source: str | None, receivers: Array | None
+) -> tuple[Request, Array | None]:
     position = None if source is None else flags.position(source)
     try:
-        task = checked_task(task.cavity, position, walls, task.tol, 0, task.budget)
-        return task, None if receivers is None else sweeping.checked_receivers(receivers, task)
+        request = checked_request(request.cavity, position, walls, request.tol, 0, request.budget)
+        return request, None if receivers is None else sweeping.checked_receivers(
+            receivers, request
+        )
     except ValueError as error:
         units = ". Positions are in the units of the mesh after --scale, which scales only the mesh"
         raise ValueError(f"{error}{units * ('cavity' in str(error))}") from None
@@ -160,8 +162,8 @@ def solve(
         walls = flags.conditions(wall or [], drive or [], room)
         budget = sweeping.shared_memory(max_memory, workers if is_sweep else None)
         # The size comes first: in a mesh of the wrong units, all positions are wrong too.
-        task = checked_task(room, None, walls, tol, 0, budget)
-        cells = len(ladder_at(task, kappas[-1]).problem.cells)
+        request = checked_request(room, None, walls, tol, 0, budget)
+        cells = len(ladder_at(request, kappas[-1]).problem.cells)
         if not source and not flags.is_driven(walls, room):
             raise ValueError("nothing drives the field; give --source X,Y,Z or --drive NAME=G")
         if is_sweep and not receivers:
@@ -169,7 +171,7 @@ def solve(
         if out:
             _require_output(out, bool(receivers))
         points = epw.read_points(receivers) if receivers else None
-        task, points = _placed(task, walls, flags.once(source, "--source"), points)
+        request, points = _placed(request, walls, flags.once(source, "--source"), points)
 
         start, counts, folder = time.perf_counter(), [0], None
         with output.progress() as show:
@@ -181,14 +183,16 @@ def solve(
                     counts.append(done)
                     show(f"{done} of {count} frequencies", done / count)
 
-                response = sweeping.sweep_task(
-                    task, kappas, points, report, workers, scheduler, folder
+                response = sweeping.sweep_request(
+                    request, kappas, points, report, workers, scheduler, folder
                 )
                 doubts += sweeping.doubts_in_short(response, [f"{f:.8g} Hz" for f in hertz])
             else:
                 show("solving", 0)
-                field, _ = solve_task(
-                    task, kappas[0], lambda size, e: show(f"{size} waves: error {in_words(e)}", 0)
+                field, _ = solve_request(
+                    request,
+                    kappas[0],
+                    lambda size, e: show(f"{size} waves: error {in_words(e)}", 0),
                 )
                 response = sweeping.response_at(field, points)
                 doubts += field.doubts
@@ -200,7 +204,7 @@ def solve(
             rooms.save_grid(field, out) if out.suffix.lower() == ".vtk" else field.save(out)
         if plot and is_sweep:
             pictures.save_cropped(
-                pictures.with_response(room, task.sources, response, sound_speed), plot
+                pictures.with_response(room, request.sources, response, sound_speed), plot
             )
         elif plot:
             figure = pictures.with_slices(field, points, unit)

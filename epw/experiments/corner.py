@@ -11,7 +11,7 @@ from epw.geometry.convex import Cell
 from epw.geometry.domain import fibonacci
 from epw.plot import figures
 from epw.trefftz.basis.spaces import Space
-from epw.trefftz.solving import checked_task, ladder_at
+from epw.trefftz.solving import checked_request, ladder_at
 from epw.waves.plane import PlaneWaves
 
 _PLAN = [(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)]
@@ -42,7 +42,9 @@ class _Propagative(Space):
 def corner_errors(kappa: float, most: int, seed: int) -> list[Row]:
     """Up to `most` unknowns. The kinds share a case, as they share the costly finest solution."""
     room = epw.Cavity.prism(_PLAN, 3)
-    ladder = ladder_at(checked_task(room, (1.3, 1.1, 1.2), epw.Robin(0.1), 1e-6, seed, None), kappa)
+    ladder = ladder_at(
+        checked_request(room, (1.3, 1.1, 1.2), epw.Robin(0.1), 1e-6, seed, None), kappa
+    )
 
     def levels(limit: float) -> list[int]:
         return [n for n in range(20) if n < 3 or ladder.cost(n)[0] <= limit]

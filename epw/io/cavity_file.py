@@ -12,12 +12,12 @@ from epw._arrays import frozen
 from epw._checks import Array
 from epw._saving import saved_arrays
 from epw.cells.cavity import Cavity, layout_of
-from epw.trefftz.field import CavityField, Part, parts_of
+from epw.trefftz.field import CavityField, CellField, cell_fields
 from epw.trefftz.physics.known import Known, Piston
 from epw.waves.plane import PlaneWaves
 
 
-def _write_part(part: Part) -> dict[str, Any]:
+def _write_part(part: CellField) -> dict[str, Any]:
     waves, known = part.waves, part.known
     return {
         "planes": part.planes,
@@ -39,7 +39,7 @@ def _write_part(part: Part) -> dict[str, Any]:
 
 @saved_arrays.register
 def _write_cavity_field(field: CavityField) -> dict[str, Any]:
-    (parts, shape), (vertices, faces, walls) = parts_of(field), layout_of(field.cavity).surface
+    (parts, shape), (vertices, faces, walls) = cell_fields(field), layout_of(field.cavity).surface
     return {
         "format_version": 2,
         "kappa": field.kappa,
@@ -72,7 +72,7 @@ def _groups(rows: Array, sizes: Array, name: str) -> list[Array]:
     return np.split(rows, sizes.cumsum())[:-1]
 
 
-def _read_part(arrays: dict[str, Array], cell: int, kappa: complex, fields: int) -> Part:
+def _read_part(arrays: dict[str, Array], cell: int, kappa: complex, fields: int) -> CellField:
     def read(name: str, kind: Any = check.reals) -> Array:
         return kind(arrays[f"cell{cell}/{name}"], name)
 
@@ -99,7 +99,7 @@ def _read_part(arrays: dict[str, Array], cell: int, kappa: complex, fields: int)
     coefficients = _shaped(
         read("coefficients", check.complexes), "coefficients", len(waves), fields
     )
-    return Part(_shaped(planes, "planes", max(len(planes), 4), 4), waves, coefficients, known)
+    return CellField(_shaped(planes, "planes", max(len(planes), 4), 4), waves, coefficients, known)
 
 
 def read_cavity_field(arrays: dict[str, Array]) -> CavityField:

@@ -10,7 +10,7 @@ from epw.io.headers import Line
 
 
 @dataclass
-class Layout:
+class TableLayout:
     separator: str
     columns: list[Column]
     rows: list[Line]  # those of the sample that hold data
@@ -36,7 +36,7 @@ def _width(rows: list[Line], separator: str) -> int:
     return max(set(widths), key=lambda width: (widths.count(width), width), default=0)
 
 
-def _headed(sample: list[Line], comments: list[Line], separator: str) -> Layout | None:
+def _headed(sample: list[Line], comments: list[Line], separator: str) -> TableLayout | None:
     """The layout that the last header above the data gives."""
     counts = [_numbers_in(line, separator) for _, line in sample]
     index = None
@@ -54,7 +54,7 @@ def _headed(sample: list[Line], comments: list[Line], separator: str) -> Layout 
     for count, (_, title) in zip(counts[:index], sample, strict=False):
         if count > 2 and cells.filled(cells.split(title, separator)) in (count, len(columns)):
             return None  # a row of data above the header is no title, and must not be dropped
-    return Layout(of_rows, headers.with_units(columns, units[0]) if units else columns, rows)
+    return TableLayout(of_rows, headers.with_units(columns, units[0]) if units else columns, rows)
 
 
 def _counts_up(texts: list[str], starts: tuple[int, ...]) -> bool:
@@ -80,7 +80,7 @@ def _require_no_numbering(table: list[list[str]], number: int) -> None:
             )
 
 
-def find_layout(sample: list[Line], comments: list[Line], with_values: bool) -> Layout:
+def find_layout(sample: list[Line], comments: list[Line], with_values: bool) -> TableLayout:
     """From the first lines that are neither blank nor comments, and the comments among them."""
     separator = _separator(sample)
     if headed := _headed(sample, comments, separator):
@@ -112,4 +112,4 @@ def find_layout(sample: list[Line], comments: list[Line], with_values: bool) -> 
     if not any(headers.commented_header(line, width - blank) for _, line in above):
         _require_no_numbering(table, rows[0][0])
     columns = headers.columns_above(above, width - blank, with_values)
-    return Layout(separator, [Column("", "aside")] * blank + columns, rows)
+    return TableLayout(separator, [Column("", "aside")] * blank + columns, rows)

@@ -13,7 +13,7 @@ from epw import _checks as check
 from epw._checks import Array
 from epw.io import cells, columns, summaries
 from epw.io.headers import Line, commented_header
-from epw.io.layout import Layout, find_layout
+from epw.io.layout import TableLayout, find_layout
 
 _SAMPLE = 200  # lines from which the layout is worked out
 _GROUPED = re.compile(r"\s*[+-]?[1-9]\d{0,2},\d{3}\s*")  # 1,234: a fraction or a thousand
@@ -31,7 +31,7 @@ def _content(text: Iterable[str], comments: list[Line]) -> Iterator[Line]:
 class _Reader:
     """Reads rows, and keeps what it has seen of decimal marks."""
 
-    def __init__(self, layout: Layout, with_values: bool) -> None:
+    def __init__(self, layout: TableLayout, with_values: bool) -> None:
         self.layout, self.places = layout, columns.wanted(layout.columns, with_values)
         self.pick = operator.itemgetter(*self.places)
         self.marks: dict[str, str] = {}  # the first place of each kind
@@ -132,7 +132,7 @@ def _entry(cell: str) -> float | str:
     return value if math.isfinite(value) else cell.strip()
 
 
-def _require_one_header(comments: list[Line], layout: Layout) -> None:
+def _require_one_header(comments: list[Line], layout: TableLayout) -> None:
     """Files that were joined end to end may each bring a header of their own."""
     meaning = [(c.role, c.case) for c in layout.columns if c.label]
     for number, line in comments:

@@ -19,7 +19,7 @@ from epw.waves.grids import checked_axes, convex_mask, sum_on_grid, under_planes
 from epw.waves.plane import PlaneWaves, combine
 
 
-class Part(NamedTuple):
+class CellField(NamedTuple):
     """The field in the cell under `planes`. `coefficients` has a column for each field."""
 
     planes: Array
@@ -61,7 +61,7 @@ class CavityField(Field):
         self,
         cavity: Cavity,
         sources: Array,
-        parts: Sequence[Part],
+        parts: Sequence[CellField],
         shape: tuple[int, ...],
         errors: Array,
         doubts: Sequence[str] = (),
@@ -146,6 +146,6 @@ class CavityField(Field):
         save_field(self, path)
 
 
-def parts_of(field: CavityField) -> tuple[tuple[Part, ...], tuple[int, ...]]:
+def cell_fields(field: CavityField) -> tuple[tuple[CellField, ...], tuple[int, ...]]:
     """The field of each cell, and the shape of one value."""
     return vars(field)["_parts"], vars(field)["_shape"]

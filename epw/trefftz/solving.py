@@ -43,7 +43,7 @@ _ADVICE = {
 }
 
 
-class Task(NamedTuple):
+class Request(NamedTuple):
     """The checked arguments of `solve`, but for the wavenumber."""
 
     cavity: Cavity
@@ -78,19 +78,19 @@ def _checked_sources(source: ArrayLike | None, layout: Layout) -> Array:
 
 
 @quiet
-def checked_task(
+def checked_request(
     cavity: Cavity | Polyhedron,
     source: ArrayLike | None,
     walls: Walls,
     tol: float,
     seed: int,
     max_memory: float | None,
-) -> Task:
+) -> Request:
     cavity = checked_cavity(cavity)
     conditions, tol = conditions_by_wall(walls, cavity.walls), check.fraction(tol, "tol")
     layout_of(cavity).require_few_edges()
     sources, is_one = _checked_sources(source, layout_of(cavity)), np.ndim(source) < 2  # type: ignore[arg-type]
-    return Task(
+    return Request(
         cavity, sources, is_one, conditions, tol, check.seed(seed), memory_budget(max_memory)
     )
 
@@ -100,18 +100,18 @@ def _gigabytes(size: float) -> str:
 
 
 @quiet
-def ladder_at(task: Task, kappa: complex) -> Ladder:
+def ladder_at(request: Request, kappa: complex) -> Ladder:
     """The problem at this wavenumber. It is refused at once if even few waves would not fit."""
-    layout = layout_of(task.cavity)
-    laws = {name: condition.at(kappa) for name, condition in task.conditions.items()}
-    ladder = Ladder(Problem(layout, kappa, task.sources, laws, task.tol), task.seed)
+    layout = layout_of(request.cavity)
+    laws = {name: condition.at(kappa) for name, condition in request.conditions.items()}
+    ladder = Ladder(Problem(layout, kappa, request.sources, laws, request.tol), request.seed)
     size, needed, _ = ladder.cost(growth.LOWEST + 1)
-    if needed > task.budget:
+    if needed > request.budget:
         extents = " × ".join(f"{extent:.4g}" for extent in layout.high - layout.low)
         raise ValueError(
             f"the cavity is {kappa.real * layout.diameter / (2 * np.pi):,.1f} wavelengths across, "
             f"which needs {size:,} waves and about {_gigabytes(needed)} of memory; the budget "
-            f"is {_gigabytes(task.budget)}. It measures {extents}: are these the units of "
+            f"is {_gigabytes(request.budget)}. It measures {extents}: are these the units of "
             f"1/kappa = {1 / kappa.real:.3g}? For a mesh in millimetres, use scale=0.001 "
             "(--scale 0.001); otherwise lower the frequency or raise max_memory"
         )
@@ -127,12 +127,12 @@ class _Pair(NamedTuple):
 
 
 def _climb(
-    task: Task, ladder: Ladder, start: float, report: Report | None
+    request: Request, ladder: Ladder, start: float, report: Report | None
 ) -> tuple[_Pair, list[tuple[int, float]], str]:
     """The best pair, the size and error of each level, and the reason if `tol` is not met."""
     rungs, history, best, before = list[Rung](), [], None, None
     second = growth.highest_level(
-        ladder.cost, task.budget, growth.LOWEST + 1, max(start, growth.LOWEST) + 1
+        ladder.cost, request.budget, growth.LOWEST + 1, max(start, growth.LOWEST) + 1
     )
     level: float | str = second - 1
     firsts = ladder.first_two(second - 1, second)
@@ -142,7 +142,7 @@ def _climb(
         rung, error = Rung(level, np.inf, np.inf), np.inf
         if before is not None:
             *differences, probe = ladder.differences(before, solved).tolist()
-            hidden = ladder.hidden_errors(solved, max(np.sqrt(task.budget / 16), solved.size))
+            hidden = ladder.hidden_errors(solved, max(np.sqrt(request.budget / 16), solved.size))
             rung = Rung(level, max(differences), probe, *hidden)
             pair = _Pair(before.level, solved, growth.errors([*rungs, rung], np.array(differences)))
             error = float(pair.errors.max())
@@ -152,22 +152,24 @@ def _climb(
         history.append((solved.size, error))
         if report:
             report(solved.size, error)
-        is_done = error <= task.tol
-        level = "" if is_done else growth.next_level(rungs, task.tol, ladder.cost, task.budget)
+        is_done = error <= request.tol
+        level = (
+            "" if is_done else growth.next_level(rungs, request.tol, ladder.cost, request.budget)
+        )
     assert best is not None
     return best, history, level
 
 
 @quiet
-def solve_task(
-    task: Task, kappa: complex, report: Report | None = None, start: float | None = None
+def solve_request(
+    request: Request, kappa: complex, report: Report | None = None, start: float | None = None
 ) -> tuple[CavityField, float]:
     """The field, with its doubts not yet issued, and the level to start from at a nearby κ."""
-    ladder, tol = ladder_at(task, kappa), task.tol
+    ladder, tol = ladder_at(request, kappa), request.tol
     problem = ladder.problem
     if start is None:
         start = growth.first_level(tol, abs(kappa) * problem.layout.diameter, len(problem.cells))
-    (start, solved, errors), history, reason = _climb(task, ladder, start, report)
+    (start, solved, errors), history, reason = _climb(request, ladder, start, report)
     errors, doubts = np.maximum(errors, reason == "resonance"), []  # 100%: no digit is right
     if reason:
         doubts += [f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[reason]}"]
@@ -177,9 +179,9 @@ def solve_task(
             "the walls' data are too rough to integrate, which leaves an error of up to "
             f"{in_words(rough)}. Where they jump, make each part a wall of its own."
         )
-    shape = () if task.is_one_source and not problem.drive.shape else (problem.drive.fields,)
+    shape = () if request.is_one_source and not problem.drive.shape else (problem.drive.fields,)
     field = CavityField(
-        task.cavity, task.sources, solved.parts, shape, frozen(errors), doubts, history
+        request.cavity, request.sources, solved.parts, shape, frozen(errors), doubts, history
     )
     return field, start
 
@@ -226,9 +228,9 @@ def solve(
     0.0163+0.0104j True
     """
     kappa = check.wavenumber(kappa)
-    task = checked_task(cavity, source, walls, tol, seed, max_memory)
+    request = checked_request(cavity, source, walls, tol, seed, max_memory)
     report = progress if callable(progress) else _to_stderr if progress else None
-    field, _ = solve_task(task, kappa, report)
+    field, _ = solve_request(request, kappa, report)
     for doubt in field.doubts:
         warn(doubt)
     return field

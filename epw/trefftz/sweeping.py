@@ -23,9 +23,9 @@ from epw.cases import Case, Row, runner
 from epw.cells.cavity import Cavity, layout_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.accuracy import growth
-from epw.trefftz.field import CavityField, parts_of
+from epw.trefftz.field import CavityField, cell_fields
 from epw.trefftz.physics.walls import RIGID, Walls
-from epw.trefftz.solving import Task, checked_task, ladder_at, solve_task
+from epw.trefftz.solving import Request, checked_request, ladder_at, solve_request
 
 Progress = Callable[[int, int], None]
 
@@ -64,7 +64,7 @@ class Response:
 
 
 def wave_count(field: CavityField) -> int:
-    return sum(len(part.waves) for part in parts_of(field)[0])
+    return sum(len(part.waves) for part in cell_fields(field)[0])
 
 
 def shared_memory(max_memory: float | None, workers: int | None) -> float | None:
@@ -82,8 +82,8 @@ def _checked_kappas(kappas: ArrayLike) -> list[complex]:
 
 
 @quiet
-def checked_receivers(receivers: ArrayLike, task: Task) -> Array:
-    points, layout = check.points(receivers, "receivers"), layout_of(task.cavity)
+def checked_receivers(receivers: ArrayLike, request: Request) -> Array:
+    points, layout = check.points(receivers, "receivers"), layout_of(request.cavity)
     if points.ndim > 2 or not points.size:
         raise ValueError(f"receivers must have shape (3,) or (n, 3) with n > 0, got {points.shape}")
     points = frozen(points.reshape(-1, 3))
@@ -93,7 +93,7 @@ def checked_receivers(receivers: ArrayLike, task: Task) -> Array:
             f"({outside.sum()} of {len(points)} are); the cavity spans "
             f"{check.shown(layout.low.round(6))} to {check.shown(layout.high.round(6))}"
         )
-    for source in task.sources:
+    for source in request.sources:
         if (near := np.linalg.norm(points - source, axis=1) <= layout.slack).any():
             raise ValueError(
                 f"the receiver {check.shown(points[near][0])} is at the source, where the field "
@@ -102,10 +102,12 @@ def checked_receivers(receivers: ArrayLike, task: Task) -> Array:
     return points
 
 
-def _at(task: Task, kappa: complex) -> Task:
+def _at(request: Request, kappa: complex) -> Request:
     """With each admittance as its number at this κ, which can be checked, compared and sent."""
     try:
-        return task._replace(conditions={name: c.at(kappa) for name, c in task.conditions.items()})
+        return request._replace(
+            conditions={name: c.at(kappa) for name, c in request.conditions.items()}
+        )
     except ValueError as error:
         raise ValueError(f"at kappa={kappa:g}: {error}") from error
 
@@ -133,10 +135,10 @@ def _row(field: CavityField, receivers: Array) -> Row:
     }
 
 
-def _solved(run: str, task: Task, kappa: complex, receivers: Array) -> list[Row]:
-    field, level = solve_task(task, kappa, start=_start(_served(run), kappa))
+def _solved(run: str, request: Request, kappa: complex, receivers: Array) -> list[Row]:
+    field, level = solve_request(request, kappa, start=_start(_served(run), kappa))
     if not field.doubts:
-        spare = math.log(task.tol / _MARGIN / max(field.error, growth.FLOOR), _GAIN)
+        spare = math.log(request.tol / _MARGIN / max(field.error, growth.FLOOR), _GAIN)
         # Half of it: errors scatter from one wavenumber to the next.
         _served(run)[kappa] = max(level - max(spare, 0) / 2, growth.LOWEST)
     return [_row(field, receivers)]
@@ -162,14 +164,22 @@ def response_at(field: CavityField, receivers: Array | None) -> Response:
     return _response([field.kappa], points, [_row(field, points)])
 
 
-def _shared_inputs(task: Task, receivers: Array) -> list[Any]:
-    vertices, faces, walls = layout_of(task.cavity).surface
+def _shared_inputs(request: Request, receivers: Array) -> list[Any]:
+    vertices, faces, walls = layout_of(request.cavity).surface
     mesh = [vertices, np.concatenate(faces), np.array([*map(len, faces)]), walls]
-    return [mesh, task.sources, task.is_one_source, task.tol, task.seed, task.budget, receivers]
+    return [
+        mesh,
+        request.sources,
+        request.is_one_source,
+        request.tol,
+        request.seed,
+        request.budget,
+        receivers,
+    ]
 
 
-def sweep_task(
-    task: Task,
+def sweep_request(
+    request: Request,
     kappas: Sequence[complex],
     receivers: Array,
     report: Progress,
@@ -178,14 +188,14 @@ def sweep_task(
     folder: Path | None,
 ) -> Response:
     """The response for checked arguments, with its doubts not yet issued."""
-    run, shared = uuid.uuid4().hex, _shared_inputs(task, receivers)
+    run, shared = uuid.uuid4().hex, _shared_inputs(request, receivers)
     cases = [
         Case(functools.partial(_solved, run, own, k, receivers), [shared, k, own.conditions])
         for k in kappas
-        for own in [_at(task, k)]
+        for own in [_at(request, k)]
     ]
     if folder:
-        for name, condition in task.conditions.items():
+        for name, condition in request.conditions.items():
             if callable(condition.data):
                 raise ValueError(
                     f"the data of the wall {name!r} are a function, so a later run could not tell "
@@ -253,13 +263,13 @@ def sweep(
     ([[0.09], [0.11], [0.06]], True)
     """
     listed = _checked_kappas(kappas)
-    task = checked_task(cavity, source, walls, tol, seed, shared_memory(max_memory, workers))
+    request = checked_request(cavity, source, walls, tol, seed, shared_memory(max_memory, workers))
     highest = max(listed, key=abs)
-    ladder_at(_at(task, highest), highest)
-    response = sweep_task(
-        task,
+    ladder_at(_at(request, highest), highest)
+    response = sweep_request(
+        request,
         listed,
-        checked_receivers(receivers, task),
+        checked_receivers(receivers, request),
         progress if callable(progress) else _to_stderr if progress else lambda done, count: None,
         workers,
         scheduler,

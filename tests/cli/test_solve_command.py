@@ -104,15 +104,15 @@ def test_a_doubtful_frequency_exits_1_and_keeps_its_row():
 
 @pytest.mark.parametrize(("seats", "resumed"), [(None, 2), ("1 2 2", 0)])
 def test_the_same_command_resumes_unless_a_file_has_changed(seats, resumed, monkeypatch):
-    solve_task = sweeping.solve_task
+    solve_request = sweeping.solve_request
 
-    def interrupted(task, kappa, start):
+    def interrupted(request, kappa, start):
         if kappa > 0.9:
             raise KeyboardInterrupt
-        return solve_task(task, kappa, start=start)
+        return solve_request(request, kappa, start=start)
 
     with monkeypatch.context() as patch:
-        patch.setattr(sweeping, "solve_task", interrupted)
+        patch.setattr(sweeping, "solve_request", interrupted)
         run(f"{SWEEP} --json", 130)
     if seats:
         Path("seats.csv").write_text(seats)

@@ -29,13 +29,13 @@ def plain():
 @pytest.fixture
 def starts(monkeypatch):
     """The level from which each solve was told to start."""
-    heard, solve_task = [], sweeping.solve_task
+    heard, solve_request = [], sweeping.solve_request
 
-    def listening(task, kappa, start):
+    def listening(request, kappa, start):
         heard.append(start)
-        return solve_task(task, kappa, start=start)
+        return solve_request(request, kappa, start=start)
 
-    monkeypatch.setattr(sweeping, "solve_task", listening)
+    monkeypatch.setattr(sweeping, "solve_request", listening)
     return heard
 
 
@@ -71,13 +71,13 @@ def test_a_resonance_is_flagged_once_and_spoils_nothing(starts):
 
 
 def test_the_start_follows_the_neighbours_up_and_comes_down_again(starts, monkeypatch):
-    listening = sweeping.solve_task
+    listening = sweeping.solve_request
 
-    def hard_at_first(task, kappa, start):
-        field, level = listening(task, kappa, start)
+    def hard_at_first(request, kappa, start):
+        field, level = listening(request, kappa, start)
         return field, 5 if kappa in (0.5, 0.51, 0.56) else level
 
-    monkeypatch.setattr(sweeping, "solve_task", hard_at_first)
+    monkeypatch.setattr(sweeping, "solve_request", hard_at_first)
     sweep(kappas=np.arange(50, 58) / 100)
     assert starts[2] > 3 > starts[5]  # plain solves start at 0.3
     assert starts[7] <= starts[6]  # one hard wavenumber is not followed

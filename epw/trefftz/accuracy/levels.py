@@ -11,7 +11,7 @@ from epw._checks import Array
 from epw._machine import blas_threads
 from epw.geometry.convex import Cell
 from epw.trefftz.accuracy.growth import Work
-from epw.trefftz.field import Part
+from epw.trefftz.field import CellField
 from epw.trefftz.physics.drive import rule_on
 from epw.trefftz.problem import Problem
 from epw.trefftz.system.assembly import assemble, assemble_nested
@@ -48,7 +48,7 @@ class Level(NamedTuple):
     """A solution, with the values of its sum of waves at the problem's points."""
 
     level: float
-    parts: list[Part]
+    parts: list[CellField]
     values: Array  # one more column holds the probe
 
     @property
@@ -96,7 +96,7 @@ class Ladder:
 
     def _level(self, level: float, sets: list[PlaneWaves], solved: list[Array]) -> Level:
         parts = [
-            Part(cell.planes, sets[k], solved[k][:, :-1], self.problem.drive.known[k])
+            CellField(cell.planes, sets[k], solved[k][:, :-1], self.problem.drive.known[k])
             for k, cell in enumerate(self.problem.cells)
         ]
         return Level(level, parts, np.vstack([*map(combine, sets, solved, self._points)]))
