@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.case import Case
 from benchmarks.cavities import relative
 from benchmarks.element_fields import element_field, outer_unknowns
-from benchmarks.graded_meshes import GROWTHS, graded_mesh
+from benchmarks.graded_meshes import GROWTHS, graded_mesh, is_sound
 from epw._checks import Array
 from epw._files import cache_folder, replacing
 from epw.cells.cavity import layout_of
@@ -61,18 +61,20 @@ def _quiet_parts(case: Case, values: Values) -> list[str]:
 
 def _growth(case: Case) -> float:
     """The slowest that leaves room for order 5, which has 2.3 times the unknowns of order 4."""
-    for growth in GROWTHS[:-1]:
-        if outer_unknowns(graded_mesh(case, 3, growth), 4) < MOST_UNKNOWNS / 2.3:
-            return growth
-    return GROWTHS[-1]
+    for growth in GROWTHS:
+        if is_sound(mesh := graded_mesh(case, 3, growth)):
+            found = growth
+            if outer_unknowns(mesh, 4) < MOST_UNKNOWNS / 2.3:
+                break
+    return found
 
 
 def refinements(case: Case) -> Iterator[Reference]:
-    """Each step after the first that fits the cap, with its difference from the one before."""
+    """The second step, and the later ones that fit the cap, with the difference from the last."""
     start, last, growth = time.process_time(), None, _growth(case)
     for order in _ORDERS:
         mesh = graded_mesh(case, order - 1, growth)
-        if (unknowns := outer_unknowns(mesh, order)) > MOST_UNKNOWNS:
+        if (unknowns := outer_unknowns(mesh, order)) > MOST_UNKNOWNS and order > _ORDERS[1]:
             return
         values = element_field(mesh, order, case, _quiet_parts(case, last) if last else ())
         if last:
@@ -82,12 +84,9 @@ def refinements(case: Case) -> Iterator[Reference]:
 
 
 def _computed(case: Case) -> Reference:
-    found = None
     for found in refinements(case):
         if max(found.own_error.values()) <= AGREEMENT:
             break
-    if found is None:
-        raise MemoryError(f"{case.name} needs over {MOST_UNKNOWNS} unknowns")
     return found
 
 

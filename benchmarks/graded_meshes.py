@@ -70,3 +70,11 @@ def graded_mesh(case: Case, layers: int, growth: float = GROWTHS[0]) -> Any:
     if not np.isclose(ng.Integrate(1, mesh), case.cavity.volume, rtol=1e-8, atol=0):
         raise ArithmeticError(f"the mesh of {case.name} does not fill its air")
     return mesh
+
+
+def is_sound(mesh: Any) -> bool:
+    """Now and then Netgen's layers hold an element whose faces do not match its neighbours'."""
+    import ngsolve as ng
+
+    space = ng.H1(mesh, order=3)
+    return all(space.GetFE(cell).ndof == len(space.GetDofNrs(cell)) for cell in mesh.Elements())
