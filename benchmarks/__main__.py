@@ -16,7 +16,6 @@ GROUPS = {
     "rooms": rooms.targets,
     "sweep": convergence.sweep,
     "tolerances": tolerances.asked_and_achieved,
-    "levels": tolerances.levels,
     "arrays": arrays.interior_errors,
     "tuning": convergence.tuning,
 }

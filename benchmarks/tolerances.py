@@ -21,7 +21,6 @@ from benchmarks.measure import Rows
 from benchmarks.modal_sum import box_field, piston_field
 from epw._checks import Array
 from epw.trefftz.field import CavityField
-from epw.trefftz.solving import checked_request, ladder_at
 
 MIXED = {"x0": 0.02, "x1": 0.3, "y0": 0.1 + 0.05j, "y1": 0.05, "floor": 0.2 - 0.1j, "ceiling": 0.1}
 TOLERANCES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4)
@@ -110,15 +109,3 @@ def asked_and_achieved() -> Rows:
             ratios.append(f"{relative(field(room.points), truth) / tol:.2f}")
             doubts += len(field.doubts)
         yield room.name, *ratios, doubts, cost
-
-
-def levels() -> Rows:
-    """Waves and true error at each level, by which to judge a change to the sets' constants."""
-    yield "room", *range(4)
-    for room in _rooms():
-        request = checked_request(room.cavity, room.source, room.walls, 1e-5, 0, None)
-        ladder, truth, cells = ladder_at(request, room.kappa), _truth(room), []
-        for solved in map(ladder.solve, range(4)):
-            field = CavityField(room.cavity, request.sources, solved.parts, (), truth[:1].real)
-            cells.append(f"{solved.size}: {relative(field(room.points), truth):.0e}")
-        yield room.name, *cells

@@ -40,9 +40,10 @@ from epw.solver.fitting import fit
 from epw.solver.samples import fit_samples
 from epw.solver.solution import Solution
 from epw.special.harmonics import mode_index, modes
+from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import Dirichlet, Neumann, Robin
 from epw.trefftz.solving import solve
-from epw.trefftz.sweeping import sweep
+from epw.trefftz.sweeping import Response, sweep
 from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient
 from epw.waves.expansion import SphericalExpansion, random_solution
 from epw.waves.faces import face_integrals
@@ -61,12 +62,14 @@ __all__ = [
     "AccuracyWarning",
     "Ball",
     "Cavity",
+    "CavityField",
     "Dirichlet",
     "HerglotzTransform",
     "Neumann",
     "PlaneWaves",
     "PointSource",
     "Polyhedron",
+    "Response",
     "Robin",
     "Rule",
     "Solution",

@@ -50,10 +50,8 @@ def test_views_that_a_cavity_lacks_are_refused(field):
         epw.plot.cavity(ROOM, plt.subplots()[1])
 
 
-def test_convergence_leaves_out_the_level_without_an_estimate(field):
-    np.testing.assert_array_equal(
-        epw.plot.convergence(field).lines[0].get_xydata(), field.history[1:]
-    )
+def test_convergence_shows_each_solve(field):
+    np.testing.assert_array_equal(epw.plot.convergence(field).lines[0].get_xydata(), field.history)
     np.testing.assert_array_equal(
         epw.plot.convergence([field]).lines[0].get_xydata(), field.history[-1:]
     )

@@ -42,6 +42,7 @@ class Layout:
         self.pieces, creases, self.facet_walls = pieces_and_creases(solid, self.slack)
         self.piece_planes = np.array([piece.plane for piece in self.pieces])
         self.triangles, self.triangle_pieces = convex.fan([piece.corners for piece in self.pieces])
+        self.triangle_facets = np.array([p.facet for p in self.pieces])[self.triangle_pieces]
         self.creases = creases if self.is_one_shell else creases.where(self._in_the_open(creases))
         self._has_many_planes = len(np.unique(self.piece_planes, axis=0)) > _MANY_PLANES
         self._partitions: dict[bytes, Partition] = {}
@@ -123,19 +124,15 @@ class Layout:
 
     @functools.cached_property
     def facet_areas(self) -> Array:
-        sides = self.triangles[:, 1:] - self.triangles[:, :1]
-        facets = np.array([piece.facet for piece in self.pieces])[self.triangle_pieces]
-        areas = np.linalg.norm(cross(sides[:, 0], sides[:, 1]), axis=1) / 2
-        return np.bincount(facets, areas, len(self.facet_walls))
+        areas = convex.areas([piece.corners for piece in self.pieces])
+        return np.bincount([piece.facet for piece in self.pieces], areas, len(self.facet_walls))
 
     def wall_areas(self) -> dict[str, float]:
         """The area of each wall that the air touches."""
         parts = [(piece.corners, piece.wall) for piece in self.pieces]
         if self.can_be_cut and not self.is_one_shell:
             parts = [(wall.corners, wall.name) for wall in self.partition().walls]
-        triangles, owners = convex.fan([corners for corners, _ in parts])
-        sides = triangles[:, 1:] - triangles[:, :1]
-        areas = np.bincount(owners, np.linalg.norm(cross(sides[:, 0], sides[:, 1]), axis=1) / 2)
+        areas = convex.areas([corners for corners, _ in parts])
         totals = dict.fromkeys(self.surface.walls, 0.0)
         for (_, name), area in zip(parts, areas.tolist(), strict=True):
             totals[name] += area

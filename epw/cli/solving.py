@@ -23,7 +23,7 @@ from epw.plot import figures
 from epw.plot import rooms as pictures
 from epw.trefftz import sweeping
 from epw.trefftz.physics.walls import Walls
-from epw.trefftz.solving import Request, checked_request, ladder_at, solve_request
+from epw.trefftz.solving import Request, checked_request, problem_at, solve_request
 
 
 def _wavenumbers(
@@ -47,15 +47,10 @@ def _require_output(out: Path, has_receivers: bool) -> None:
     require_writable(out)
 
 
-def _placed(
-    request: Request, walls: Walls, source: str | None, receivers: Array | None
-) -> tuple[Request, Array | None]:
-    position = None if source is None else flags.position(source)
+def _placed(request: Request, walls: Walls, source: str | None, receivers: Array | None) -> Request:
+    position, tol = None if source is None else flags.position(source), request.tol
     try:
-        request = checked_request(request.cavity, position, walls, request.tol, 0, request.budget)
-        return request, None if receivers is None else sweeping.checked_receivers(
-            receivers, request
-        )
+        return checked_request(request.cavity, position, receivers, walls, tol, 0, request.budget)
     except ValueError as error:
         units = ". Positions are in the units of the mesh after --scale, which scales only the mesh"
         raise ValueError(f"{error}{units * ('cavity' in str(error))}") from None
@@ -162,8 +157,8 @@ def solve(
         walls = flags.conditions(wall or [], drive or [], room)
         budget = sweeping.shared_memory(max_memory, workers if is_sweep else None)
         # The size comes first: in a mesh of the wrong units, all positions are wrong too.
-        request = checked_request(room, None, walls, tol, 0, budget)
-        cells = len(ladder_at(request, kappas[-1]).problem.cells)
+        request = checked_request(room, None, None, walls, tol, 0, budget)
+        cells = len(problem_at(request, kappas[-1]).cells)
         if not source and not flags.is_driven(walls, room):
             raise ValueError("nothing drives the field; give --source X,Y,Z or --drive NAME=G")
         if is_sweep and not receivers:
@@ -171,7 +166,7 @@ def solve(
         if out:
             _require_output(out, bool(receivers))
         points = epw.read_points(receivers) if receivers else None
-        request, points = _placed(request, walls, flags.once(source, "--source"), points)
+        request = _placed(request, walls, flags.once(source, "--source"), points)
 
         start, counts, folder = time.perf_counter(), [0], None
         with output.progress() as show:
@@ -184,7 +179,7 @@ def solve(
                     show(f"{done} of {count} frequencies", done / count)
 
                 response = sweeping.sweep_request(
-                    request, kappas, points, report, workers, scheduler, folder
+                    request, kappas, report, workers, scheduler, folder
                 )
                 doubts += sweeping.doubts_in_short(response, [f"{f:.8g} Hz" for f in hertz])
             else:
@@ -194,7 +189,7 @@ def solve(
                     kappas[0],
                     lambda size, e: show(f"{size} waves: error {in_words(e)}", 0),
                 )
-                response = sweeping.response_at(field, points)
+                response = sweeping.response_at(field, request.receivers)
                 doubts += field.doubts
         seconds = time.perf_counter() - start
 

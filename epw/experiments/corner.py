@@ -5,63 +5,60 @@ from typing import Any
 import numpy as np
 
 import epw
+from epw._checks import Array
 from epw._machine import require_memory
+from epw._warnings import quiet
 from epw.experiments.study import Finding, Row, Study, Table, case, curves, rows
-from epw.geometry.convex import Cell
 from epw.geometry.domain import fibonacci
 from epw.plot import figures
+from epw.trefftz.accuracy.estimate import SOURCE_BALL
+from epw.trefftz.accuracy.watch import Watch
 from epw.trefftz.basis.spaces import Space
-from epw.trefftz.solving import checked_request, ladder_at
-from epw.waves.plane import PlaneWaves
+from epw.trefftz.discrete import Discrete
+from epw.trefftz.field import CavityField
+from epw.trefftz.solving import checked_request, problem_at
 
 _PLAN = [(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)]
+_SOURCE = (1.3, 1.1, 1.2)
 _KAPPA = round(2 * np.pi * 100 / 343, 4)  # 100 Hz in air
 
 
 class _Propagative(Space):
     """As many waves as the cell has of its own, all with real directions."""
 
-    def __init__(self, cell: Cell) -> None:
-        super().__init__(cell, [], 0)
-
-    def waves(
-        self, kappa: complex, eta: float, level: float, rng: np.random.Generator, higher: Any = None
-    ) -> PlaneWaves:
-        count, cell = self.size(kappa, level), self.cell
-        # As for the others, ∂ₙφ − iηφ gets a norm near 1 on the cell's boundary.
-        scale = -np.log(cell.area * (eta**2 + abs(kappa) ** 2 / 3)) / 2
-        return PlaneWaves(
-            fibonacci(count) @ np.linalg.qr(rng.standard_normal((3, 3)))[0],
-            kappa,
-            log_scales=np.full(count, scale),
-            center=cell.center,
-            radius=cell.radius,
-        )
+    def directions(self, level: float, rng: np.random.Generator) -> Array:
+        return fibonacci(self.size(level)) @ np.linalg.qr(rng.standard_normal((3, 3)))[0]
 
 
+@quiet
 def corner_errors(kappa: float, most: int, seed: int) -> list[Row]:
     """Up to `most` unknowns. The kinds share a case, as they share the costly finest solution."""
     room = epw.Cavity.prism(_PLAN, 3)
-    ladder = ladder_at(
-        checked_request(room, (1.3, 1.1, 1.2), epw.Robin(0.1), 1e-6, seed, None), kappa
-    )
+    request = checked_request(room, _SOURCE, None, epw.Robin(0.1), 1e-6, seed, None)
+    problem = problem_at(request, kappa)
+    watch = Watch(problem, request.receivers)
+    is_far = np.linalg.norm(watch.points - _SOURCE, axis=1) > SOURCE_BALL * problem.layout.diameter
 
-    def levels(limit: float) -> list[int]:
-        return [n for n in range(20) if n < 3 or ladder.cost(n)[0] <= limit]
+    def levels() -> list[int]:
+        return [n for n in range(20) if n < 3 or Discrete(problem, n).size <= most]
 
-    spaces, top, found = ladder.problem.spaces, levels(most)[-1] + 2, []
-    require_memory(ladder.cost(top)[1], f"the study at kappa={kappa:g}")
-    finest = ladder.solve(top)
-    plain: list[Space] = [_Propagative(space.cell) for space in spaces]
-    for kind, chosen in (
-        ("propagative", plain),
-        ("evanescent", [Space(space.cell, [], 0) for space in spaces]),
-        ("evanescent and edge", spaces),
+    def values(level: int) -> Array:
+        fields = Discrete(problem, level).solve([problem.right_side], seed).fields(problem)
+        found = CavityField(room, request.sources, fields, (), np.zeros(1))(watch.points)
+        return (found * np.sqrt(watch.weights))[is_far]
+
+    top, found = levels()[-1] + 2, []
+    require_memory(Discrete(problem, top).memory, f"the study at kappa={kappa:g}")
+    finest, all_waves = values(top), problem.spaces
+    for kind, spaces in (
+        ("propagative", [_Propagative(cell, kappa) for cell in problem.cells]),
+        ("evanescent", [Space(cell, kappa) for cell in problem.cells]),
+        ("evanescent and edge", all_waves),
     ):
-        ladder.problem.spaces = chosen
-        for solved in map(ladder.solve, levels(most)):
-            error = ladder.differences(solved, finest)[0]
-            found += rows(kind=kind, unknowns=solved.size, error=error)
+        problem.spaces = [*spaces]
+        for level in levels():
+            error = np.linalg.norm(values(level) - finest) / np.linalg.norm(finest)
+            found += rows(kind=kind, unknowns=Discrete(problem, level).size, error=error)
     return found
 
 

@@ -12,6 +12,8 @@ import numpy as np
 from epw._checks import Array
 from epw.geometry.flat import cross, plane_axes, unit, vector_area
 
+_PUSHES = 12  # three end at a square corner; in a sharp one, each leaves a share of the rest
+
 
 def plane_through(point: Array, normal: Array) -> Array:
     return np.append(normal, normal @ point)
@@ -98,6 +100,15 @@ def nearest_on(corners: Array, plane: Array, point: Array) -> Array:
     return feet[((feet - point) ** 2).sum(axis=1).argmin()]
 
 
+def pushed_under(points: Array, planes: Array, inside: Array) -> Array:
+    """Each point (n, 3) moved a short way, until it is under all planes as `inside` is."""
+    for _ in range(_PUSHES):
+        levels = heights(points, planes)
+        points = points - levels.max(axis=1, keepdims=True).clip(0) * planes[levels.argmax(1), :3]
+    shares = (points - inside) @ planes[:, :3].T / -heights(inside, planes)
+    return inside + (points - inside) / shares.max(axis=1, keepdims=True).clip(1)
+
+
 def fan(polygons: Sequence[Array]) -> tuple[Array, Array]:
     """The triangles (n, 3, 3) from each polygon's first corner, and the polygon of each."""
     sizes = np.fromiter(map(len, polygons), int)
@@ -105,6 +116,12 @@ def fan(polygons: Sequence[Array]) -> tuple[Array, Array]:
     firsts = (np.cumsum(sizes) - sizes)[owners]
     seconds = np.arange(len(owners)) + 2 * owners + 1
     return np.concatenate(polygons)[np.column_stack([firsts, seconds, seconds + 1])], owners
+
+
+def areas(polygons: Sequence[Array]) -> Array:
+    triangles, owners = fan(polygons)
+    sides = triangles[:, 1:] - triangles[:, :1]
+    return np.bincount(owners, np.linalg.norm(cross(sides[:, 0], sides[:, 1]), axis=1) / 2)
 
 
 def ray_lengths(triangles: Array, start: Array, directions: Array) -> Array:

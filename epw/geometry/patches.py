@@ -8,6 +8,7 @@ import numpy as np
 
 from epw._checks import Array
 from epw.geometry.ball import gauss
+from epw.geometry.flat import cross
 
 Line = Callable[[int], tuple[Array, Array]]  # a count gives nodes and weights on [−1, 1]
 
@@ -32,12 +33,12 @@ def midpoints(count: int) -> tuple[Array, Array]:
     return (2 * np.arange(count) + 1) / count - 1, np.full(count, 2 / count)
 
 
-def _place(patches: Array, u: Array, v: Array) -> tuple[Array, Array]:
+def place(patches: Array, u: Array, v: Array) -> tuple[Array, Array]:
     """The points at (u, v) in [−1, 1]² of each patch, and the area element there."""
     a, b, c, d = (patches[:, None, corner] for corner in range(4))
     u, v = (u[:, None] + 1) / 2, (v[:, None] + 1) / 2
     near, far = a + u * (b - a), d + u * (c - d)
-    element = np.cross((1 - v) * (b - a) + v * (c - d), far - near)
+    element = cross((1 - v) * (b - a) + v * (c - d), far - near)
     return near + v * (far - near), np.linalg.norm(element, axis=-1) / 4
 
 
@@ -72,7 +73,7 @@ def tensor_cloud(patches: Array, counts: Array, line: Line = gauss) -> Cloud:
     for index, (across, along) in enumerate(shapes.tolist()):
         which = np.flatnonzero(group.ravel() == index)
         (u, u_weights), (v, v_weights) = line(across), line(along)
-        points, element = _place(patches[which], np.repeat(u, len(v)), np.tile(v, len(u)))
+        points, element = place(patches[which], np.repeat(u, len(v)), np.tile(v, len(u)))
         weights = element * np.outer(u_weights, v_weights).ravel()
         parts.append((points.reshape(-1, 3), weights.ravel(), np.repeat(which, len(u) * len(v))))
     return Cloud(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
@@ -85,7 +86,7 @@ def row_cloud(patches: Array, count: int, line: Line) -> Cloud:
     for row, v in enumerate(line(count)[0]):
         for which, intervals in ((~is_triangle, count), (is_triangle, count - row)):
             u = line(intervals)[0] if intervals else np.zeros(1)
-            points = _place(patches[which], u, np.full_like(u, v))[0].reshape(-1, 3)
+            points = place(patches[which], u, np.full_like(u, v))[0].reshape(-1, 3)
             parts.append((points, np.repeat(np.flatnonzero(which), len(u))))
     points, patch = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     first = np.sort(np.unique(np.round(points, 9) + 0.0, axis=0, return_index=True)[1])

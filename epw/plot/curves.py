@@ -31,7 +31,7 @@ def _last(fit: Solved) -> tuple[int, float]:
 def convergence(fits: Solved | list[Solved], ax: Any = None, *, label: str | None = None) -> Any:
     """The error against the number of waves, for the history of one fit or for a list of fits.
 
-    What `solve` returns will do too. Its first level has no estimate, and is left out.
+    What `solve` returns will do too. An entry without a finite error is left out.
 
     >>> import epw
     >>> convergence(epw.fit(epw.PointSource((2, 0, 0), 5), 5, tol=1e-6)).get_xlabel()

@@ -55,23 +55,27 @@ def wedge(vertices: Array, start: Array, end: Array, slack: float) -> Wedge:
     return Wedge(along, inward, float(angle), float(np.ptp(vertices @ along)), float(radius))
 
 
-def log_step(level: float) -> float:
-    """From one rate of decay to the next, where waves decay as fast as they oscillate."""
-    return _STEP * _FINER**level
-
-
 def edge_vectors(
-    kappa: complex, cell: Wedge, level: float, depth: float, detail: float = np.inf
+    kappa: complex,
+    cell: Wedge,
+    level: float,
+    depth: float,
+    detail: float = np.inf,
+    deeper: float = 0,
+    taper: float = 0,
 ) -> Array:
     """Wave vectors a·across + q·along + i √(a² + q² − κ²)·inward.
 
-    `depth` stretches the range of log a. `detail` is the shortest length over which the field
+    `depth` stretches the range of log a, and `deeper` adds to it. `taper` shortens its first steps
+    by that share, and lengthens the last. `detail` is the shortest length over which the field
     changes along the edge.
     """
-    step = min(_LONGEST_STEP, log_step(level) * (np.pi - cell.angle) / (np.pi / 2))
+    step = min(_LONGEST_STEP, _STEP * _FINER**level * (np.pi - cell.angle) / (np.pi / 2))
     reach = depth * _REACH * (np.sqrt(1 + _DEEPER * level) if level > 0 else 1 + _SHALLOWER * level)
+    reach += deeper
     slowest = abs(kappa) + _SLOWEST / cell.radius
-    rates = slowest * np.exp(np.linspace(0, reach, round(reach / step) + 1))
+    shares = np.linspace(0, 1, round(reach / step) + 1)
+    rates = slowest * np.exp(reach * shares * (1 - taper * (1 - shares)))
     count = int(abs(kappa) * cell.length / np.pi + _ALONG + _MORE_ALONG * level)
     band = abs(kappa) + _WIDER_BAND * max(level, 0) / cell.length
     nodes = band * np.cos(np.pi * (np.arange(count) + 0.5) / count)

@@ -13,6 +13,7 @@ from epw._saving import save_field
 from epw._warnings import in_words, quiet, warn
 from epw.cells.cavity import Cavity, layout_of
 from epw.cells.layout import locate
+from epw.geometry import convex
 from epw.trefftz.physics.known import Known
 from epw.waves.field import Field
 from epw.waves.grids import checked_axes, convex_mask, sum_on_grid, under_planes
@@ -26,6 +27,20 @@ class CellField(NamedTuple):
     waves: PlaneWaves
     coefficients: Array
     known: Known
+
+    @property
+    def margin(self) -> float:
+        """How far outside the cell its steepest wave has grown by one e-fold."""
+        return 1 / np.linalg.norm(self.waves.kappa * self.waves.directions, axis=1).max()
+
+    def pulled_in(self, points: Array, slack: float) -> Array:
+        """Points that are outside by the slack count as inside, so they are moved to the margin."""
+        if (margin := self.margin) >= slack:
+            return points
+        excess, points = convex.heights(points, self.planes).max(axis=1), points.copy()
+        near, planes = (excess > margin) & (excess <= slack), np.add(self.planes, (0, 0, 0, margin))
+        points[near] = convex.pushed_under(points[near], planes, self.waves.center)
+        return points
 
     def known_values(self, points: Array, along: ArrayLike = (0, 0, 0), of_value: int = 1) -> Array:
         columns = np.arange(self.coefficients.shape[1])
@@ -48,13 +63,20 @@ class CavityField(Field):
 
     error, errors
         The estimated root mean square error over the volume, relative to the field: the worst
-        field's, and each one's. It is no bound at single points, least of all near an edge.
+        field's, and each one's. If the error at one of `solve`'s receivers is larger, relative to
+        the field around it, then that. It is no bound at other points, least of all near an edge.
     doubts
         The warnings that `solve` gave, if any.
     history
-        The unknowns and the estimated error of each level on the way.
+        The unknowns and the estimated error of each solve on the way. The last is this field's.
     cavity, kappa, sources
         The problem; `sources` has shape (k, 3), and no rows if there is none.
+
+    >>> import epw
+    >>> duct = epw.Cavity.box((3, 1, 1))
+    >>> field = epw.solve(duct, 2, walls={"x0": epw.Dirichlet(1), "x1": epw.Robin(1)})
+    >>> print(f"{field((np.pi / 8, 0.5, 0.5)):.2f}", isinstance(field, CavityField))
+    0.71+0.71j True
     """
 
     def __init__(
@@ -101,7 +123,8 @@ class CavityField(Field):
         out = np.empty((len(points), *self._shape, *tail), complex)
         for index in np.unique(cells):
             chosen, part = np.flatnonzero(cells == index), self._parts[index]
-            values = part.gradients(points[chosen]) if gradient else part.values(points[chosen])
+            own = part.pulled_in(points[chosen], layout_of(self.cavity).slack)
+            values = part.gradients(own) if gradient else part.values(own)
             out[chosen] = values.reshape(-1, *self._shape, *tail)
         return out
 
@@ -129,16 +152,21 @@ class CavityField(Field):
         fields = len(self.errors)
         axes, slack = checked_axes(x, y, z, fields), layout_of(self.cavity).slack
         out = np.full((*map(len, axes), fields), complex(np.nan, np.nan))
-        free = np.ones(out.shape[:3], bool)
+        free, fringe = np.ones(out.shape[:3], bool), np.zeros(out.shape[:3], bool)
         for part in self._parts:
             if len(self._parts) > 1 or not layout_of(self.cavity).is_curved:
-                mask = under_planes(part.planes, axes, slack) & free
+                mask = under_planes(part.planes, axes, min(slack, part.margin)) & free
+                if part.margin < slack:
+                    fringe |= under_planes(part.planes, axes, slack)
             else:
                 mask = convex_mask(self.cavity.cells[0], axes)
             free &= ~mask
             # Each wave is scaled to a norm near 1, so its peak is within some e^±20 of that.
             peaks, more = np.zeros(len(part.waves)), part.known_values if part.known.size else None
             sum_on_grid(part.waves, part.coefficients, peaks, axes, mask, out, more)
+        if (places := np.nonzero(fringe & free))[0].size:
+            points = np.column_stack([axis[k] for axis, k in zip(axes, places, strict=True)])
+            out[places] = self._values(points).reshape(-1, fields)
         return out.reshape(*out.shape[:3], *self._shape)
 
     def save(self, path: PathLike) -> None:

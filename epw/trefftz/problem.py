@@ -1,4 +1,4 @@
-"""One problem at one wavenumber: all that stays the same from level to level."""
+"""One problem at one wavenumber, in its cells: all that stays the same from level to level."""
 
 import functools
 from collections.abc import Mapping
@@ -9,23 +9,25 @@ from epw._checks import Array
 from epw.cells.grading import graded
 from epw.cells.layout import Layout
 from epw.cells.partition import Wall
-from epw.trefftz.basis.singular import (
-    edges_of,
-    kink_errors,
-    seam_errors,
-    seams_to_cut,
-    singularities,
-    unserved,
-)
+from epw.cells.tips import pointed
+from epw.geometry import convex
+from epw.trefftz.basis.singular import Singularities
 from epw.trefftz.basis.spaces import Space
+from epw.trefftz.basis.strengths import edges_of
 from epw.trefftz.physics.drive import Drive
 from epw.trefftz.physics.images import driven_patches, in_front_of
 from epw.trefftz.physics.walls import Law
 from epw.trefftz.system.right_side import RightSide
 from epw.trefftz.system.weak_form import sides_of
 
-_MOST_SURFACES = 48
+MOST_SEAMS = 64  # to cut along; each adds cells
+_ALWAYS_CUT = 0.9  # exponents under this, as beside a soft patch, converge too slowly without cuts
+_MOST_SURFACES = 48  # directions of reactive walls in a cell; more are a curved one
 _ASPECT = 12  # over the digits asked for: the length in widths up to which one cell is faster
+_FEWEST_DIGITS = 2
+_FINEST = 0.01  # of the slack: over a shorter wave, rounding in its phase would cost 9 digits
+_FIT = 30  # misfits: waves that are shorter would see that the faces of a cell do not close
+_DATA_ERROR = 1e-3  # of the tolerance, on each panel, so that even a thousand panels do no harm
 
 
 def _surfaces(walls: list[Wall], laws: Mapping[str, Law]) -> list[tuple[Array, complex]]:
@@ -39,55 +41,65 @@ def _surfaces(walls: list[Wall], laws: Mapping[str, Law]) -> list[tuple[Array, c
 
 
 class Problem:
-    """The cells, their waves, and the condition on each of their faces."""
+    """The cells, their waves, and the condition on each of their faces.
+
+    The air is cut along re-entrant creases, and along the wide ones that the mask `seams` marks.
+
+    seams, unserved
+        The wide creases along which cuts were tried, and those that have none.
+    """
 
     def __init__(
-        self, layout: Layout, kappa: complex, sources: Array, laws: Mapping[str, Law], tol: float
+        self,
+        layout: Layout,
+        kappa: complex,
+        sources: Array,
+        laws: Mapping[str, Law],
+        tol: float,
+        seams: Array | None = None,
     ) -> None:
         self.layout, self.kappa, self.sources = layout, kappa, sources
         self.laws, self.tol = laws, tol
         pistons = [in_front_of(layout, piece) for piece in driven_patches(layout, laws)]
         origins = np.vstack([sources, *pistons])
-        edges = edges_of(layout, laws, kappa, origins)
-        seams = seams_to_cut(layout, edges, kappa, tol)
+        self.edges = edges = edges_of(layout, laws, kappa, origins)
+        if seams is None:
+            seams = edges.can_be_cut & (edges.exponents < _ALWAYS_CUT)
+            seams &= seams.sum() <= MOST_SEAMS
+        self.seams = seams
         try:
             partition, is_cut = layout.partition(seams), seams | layout.reentrant
         except ValueError:  # slivers; what these cuts would have gained then counts as error
             partition, is_cut = layout.partition(), layout.reentrant
-        aspect = _ASPECT / max(-np.log10(tol), 2)
-        self._partition = graded(layout, partition, origins, abs(kappa), aspect)
-        self._edges, self._is_cut = edges, is_cut
-        self.cells, walls, self.interfaces = self._partition
+        self.unserved = edges.is_wide & ~is_cut
+        singular = Singularities(layout, partition.cells, edges, is_cut)
+        partition = pointed(layout, partition, singular.tips)
+        aspect = _ASPECT / max(-np.log10(tol), _FEWEST_DIGITS)
+        self.partition = graded(layout, partition, origins, abs(kappa), aspect)
+        self.cells = self.partition.cells
         self.walls: list[list[Wall]] = [[] for _ in self.cells]
-        for wall in walls:
+        for wall in self.partition.walls:
             self.walls[wall.cell].append(wall)
-        self.spaces = [
-            Space(
-                cell, singularities(layout, cell, edges, is_cut), layout.slack, _surfaces(own, laws)
-            )
-            for cell, own in zip(self.cells, self.walls, strict=True)
-        ]
-        # Far above the usual κ: steep waves would otherwise match slopes and neglect values.
-        self.eta = max(6 * abs(kappa), 20 / layout.diameter)
-        if edges.exponents.min() < 0.6:  # the slope of r^½ is not even square integrable
-            self.eta *= 4
-        self.sides = sides_of(self._partition, laws, self.eta)
+        areas = convex.areas([wall.corners for wall in self.partition.walls])
+        owners = [wall.cell for wall in self.partition.walls]
+        self.wall_areas = np.bincount(owners, areas, len(self.cells))
+        self.sides = sides_of(self.partition, laws, kappa)
+        self.spaces = [self._space(index, singular) for index in range(len(self.cells))]
 
-    @functools.cached_property
-    def drive(self) -> Drive:
-        """Only when needed, so that a problem that is too large is refused first."""
-        return Drive(self.layout, self._partition, self.laws, self.sources, self.kappa)
+    def _space(self, index: int, singular: Singularities) -> Space:
+        cell, slack = self.cells[index], self.layout.slack
+        edges, tips, finest = singular.edges_of(cell), singular.tips_of(cell), slack
+        if edges or tips:  # rounded corners leave a misfit of up to the slack
+            corners = np.concatenate([side.face.corners for side in self.sides[index]])
+            misfit = np.abs(convex.heights(corners, cell.planes).max(axis=1)).max()
+            finest = float(np.clip(_FIT * misfit, _FINEST * slack, slack))
+        return Space(cell, self.kappa, finest, edges, tips, _surfaces(self.walls[index], self.laws))
+
+    def with_seams(self, seams: Array) -> "Problem":
+        return Problem(self.layout, self.kappa, self.sources, self.laws, self.tol, seams)
 
     @functools.cached_property
     def right_side(self) -> RightSide:
-        return RightSide(self.sides, self.drive, self.layout.diameter, self.tol)
-
-    def unseen_error(self, size: float, response: float) -> float:
-        """What so many waves miss of slight bends and of patches.
-
-        Waves that cannot resolve these agree from level to level on a field without them.
-        """
-        resolution = 1.3 * np.sqrt(sum(cell.area for cell in self.cells) / size)
-        errors = kink_errors(self.layout, self.kappa, resolution)
-        errors += seam_errors(self.layout, self._edges, self.kappa, resolution, response)
-        return float(errors @ unserved(self.layout, self._edges, self._is_cut, resolution))
+        """Only when needed, so that a problem that is too large is refused first."""
+        drive = Drive(self.layout, self.partition, self.laws, self.sources, self.kappa)
+        return RightSide(self.sides, drive, self.layout.diameter, _DATA_ERROR * self.tol)

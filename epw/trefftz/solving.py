@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
-from epw._machine import memory_budget, within_quotas
+from epw._machine import memory_budget
 from epw._warnings import in_words, quiet, warn
 from epw.cells.cavity import Cavity, checked_cavity, layout_of
 from epw.cells.layout import Layout
 from epw.geometry.polyhedron import Polyhedron
-from epw.trefftz.accuracy import growth
-from epw.trefftz.accuracy.growth import Rung
-from epw.trefftz.accuracy.levels import Ladder, Level
+from epw.trefftz.accuracy.estimate import Estimate, Estimator
+from epw.trefftz.accuracy.refinement import Plan, Refinement, first_level, within
+from epw.trefftz.discrete import Discrete
 from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import RIGID, Law, WallCondition, Walls, conditions_by_wall
 from epw.trefftz.problem import Problem
@@ -32,15 +32,23 @@ _ADVICE = {
         "are rough: ask for a larger tol, or raise max_memory."
     ),
     "detail": (
-        "More waves would not help. Either kappa is so near an eigenvalue of the cavity that "
-        "rounding is amplified, or a patch or the facets of a wall are too small for the waves: "
-        "move kappa, simplify the walls, or ask for a larger tol."
+        "More waves would not help, since a patch or the facets of a wall are too small for them: "
+        "simplify the walls, or ask for a larger tol."
+    ),
+    "rounding": (
+        "More waves would not help, since kappa is so near an eigenvalue of the cavity that "
+        "rounding is amplified: move kappa, add some loss, or ask for a larger tol."
     ),
     "resonance": (
         "The field does not settle as waves are added, so kappa is at or very near an eigenvalue "
         "of the cavity, where the field is infinite or not unique: move kappa, or add some loss."
     ),
+    "unsettled": (
+        "The waves that fit in the memory budget cannot tell kappa from an eigenvalue, or from a "
+        "sharp resonance of a part of the cavity: raise max_memory, move kappa, or add some loss."
+    ),
 }
+_ROUGH = 3  # times the error: data that are left unresolved count from here, as they overstate it
 
 
 class Request(NamedTuple):
@@ -49,6 +57,7 @@ class Request(NamedTuple):
     cavity: Cavity
     sources: Array  # (k, 3)
     is_one_source: bool
+    receivers: Array  # (n, 3)
     conditions: Mapping[str, WallCondition | Law]
     tol: float
     seed: int
@@ -77,10 +86,33 @@ def _checked_sources(source: ArrayLike | None, layout: Layout) -> Array:
     return sources
 
 
+def _checked_receivers(receivers: ArrayLike | None, layout: Layout, sources: Array) -> Array:
+    if receivers is None:
+        return np.empty((0, 3))
+    points = check.points(receivers, "receivers")
+    if points.ndim > 2 or not points.size:
+        raise ValueError(f"receivers must have shape (3,) or (n, 3) with n > 0, got {points.shape}")
+    points = frozen(points.reshape(-1, 3))
+    if (outside := ~layout.contains(points)).any():
+        raise ValueError(
+            f"the receiver {check.shown(points[outside][0])} is outside the cavity "
+            f"({outside.sum()} of {len(points)} are); the cavity spans "
+            f"{check.shown(layout.low.round(6))} to {check.shown(layout.high.round(6))}"
+        )
+    for source in sources:
+        if (near := np.linalg.norm(points - source, axis=1) <= layout.slack).any():
+            raise ValueError(
+                f"the receiver {check.shown(points[near][0])} is at the source, where the field "
+                "is infinite"
+            )
+    return points
+
+
 @quiet
 def checked_request(
     cavity: Cavity | Polyhedron,
     source: ArrayLike | None,
+    receivers: ArrayLike | None,
     walls: Walls,
     tol: float,
     seed: int,
@@ -88,11 +120,11 @@ def checked_request(
 ) -> Request:
     cavity = checked_cavity(cavity)
     conditions, tol = conditions_by_wall(walls, cavity.walls), check.fraction(tol, "tol")
-    layout_of(cavity).require_few_edges()
-    sources, is_one = _checked_sources(source, layout_of(cavity)), np.ndim(source) < 2  # type: ignore[arg-type]
-    return Request(
-        cavity, sources, is_one, conditions, tol, check.seed(seed), memory_budget(max_memory)
-    )
+    layout = layout_of(cavity)
+    layout.require_few_edges()
+    sources, is_one = _checked_sources(source, layout), np.ndim(source) < 2  # type: ignore[arg-type]
+    points, budget = _checked_receivers(receivers, layout, sources), memory_budget(max_memory)
+    return Request(cavity, sources, is_one, points, conditions, tol, check.seed(seed), budget)
 
 
 def _gigabytes(size: float) -> str:
@@ -100,90 +132,68 @@ def _gigabytes(size: float) -> str:
 
 
 @quiet
-def ladder_at(request: Request, kappa: complex) -> Ladder:
-    """The problem at this wavenumber. It is refused at once if even few waves would not fit."""
+def problem_at(request: Request, kappa: complex, seams: Array | None = None) -> Problem:
+    """It is refused at once if even few waves would not fit."""
     layout = layout_of(request.cavity)
     laws = {name: condition.at(kappa) for name, condition in request.conditions.items()}
-    ladder = Ladder(Problem(layout, kappa, request.sources, laws, request.tol), request.seed)
-    size, needed, _ = ladder.cost(growth.LOWEST + 1)
-    if needed > request.budget:
+    problem = Problem(layout, kappa, request.sources, laws, request.tol, seams)
+    least = Discrete(problem, 0)
+    if (needed := least.memory) > request.budget:
         extents = " × ".join(f"{extent:.4g}" for extent in layout.high - layout.low)
         raise ValueError(
             f"the cavity is {kappa.real * layout.diameter / (2 * np.pi):,.1f} wavelengths across, "
-            f"which needs {size:,} waves and about {_gigabytes(needed)} of memory; the budget "
-            f"is {_gigabytes(request.budget)}. It measures {extents}: are these the units of "
-            f"1/kappa = {1 / kappa.real:.3g}? For a mesh in millimetres, use scale=0.001 "
+            f"which needs {least.size:,} waves and about {_gigabytes(needed)} of memory; the "
+            f"budget is {_gigabytes(request.budget)}. It measures {extents}: are these the units "
+            f"of 1/kappa = {1 / kappa.real:.3g}? For a mesh in millimetres, use scale=0.001 "
             "(--scale 0.001); otherwise lower the frequency or raise max_memory"
         )
-    return ladder
+    return problem
 
 
-class _Pair(NamedTuple):
-    """Two levels, of which the higher is kept."""
-
-    low: float
-    high: Level
-    errors: Array
-
-
-def _climb(
-    request: Request, ladder: Ladder, start: float, report: Report | None
-) -> tuple[_Pair, list[tuple[int, float]], str]:
-    """The best pair, the size and error of each level, and the reason if `tol` is not met."""
-    rungs, history, best, before = list[Rung](), [], None, None
-    second = growth.highest_level(
-        ladder.cost, request.budget, growth.LOWEST + 1, max(start, growth.LOWEST) + 1
+def _doubt(estimate: Estimate, tol: float, reason: str) -> str:
+    if (error := estimate.errors.max()) > tol:
+        return f"the error is {in_words(error)}, above tol={tol:g}. {_ADVICE[reason]}"
+    worst = max(shares.sum(axis=0).max() for shares in estimate.shares[2:])
+    return (
+        f"the error is {in_words(error)}, but in one small or quiet part of the cavity it may be "
+        f"{in_words(worst)} of the field there. {_ADVICE[reason]}"
     )
-    level: float | str = second - 1
-    firsts = ladder.first_two(second - 1, second)
-    while not isinstance(level, str):
-        with within_quotas():
-            solved = next(firsts) if len(rungs) < 2 else ladder.solve(level)
-        rung, error = Rung(level, np.inf, np.inf), np.inf
-        if before is not None:
-            *differences, probe = ladder.differences(before, solved).tolist()
-            hidden = ladder.hidden_errors(solved, max(np.sqrt(request.budget / 16), solved.size))
-            rung = Rung(level, max(differences), probe, *hidden)
-            pair = _Pair(before.level, solved, growth.errors([*rungs, rung], np.array(differences)))
-            error = float(pair.errors.max())
-            best = pair if best is None or error <= best.errors.max() else best
-        before = solved
-        rungs.append(rung)
-        history.append((solved.size, error))
-        if report:
-            report(solved.size, error)
-        is_done = error <= request.tol
-        level = (
-            "" if is_done else growth.next_level(rungs, request.tol, ladder.cost, request.budget)
-        )
-    assert best is not None
-    return best, history, level
 
 
 @quiet
 def solve_request(
-    request: Request, kappa: complex, report: Report | None = None, start: float | None = None
-) -> tuple[CavityField, float]:
-    """The field, with its doubts not yet issued, and the level to start from at a nearby κ."""
-    ladder, tol = ladder_at(request, kappa), request.tol
-    problem = ladder.problem
-    if start is None:
-        start = growth.first_level(tol, abs(kappa) * problem.layout.diameter, len(problem.cells))
-    (start, solved, errors), history, reason = _climb(request, ladder, start, report)
-    errors, doubts = np.maximum(errors, reason == "resonance"), []  # 100%: no digit is right
-    if reason:
-        doubts += [f"the error is {in_words(errors.max())}, above tol={tol:g}. {_ADVICE[reason]}"]
-    if (rough := problem.right_side.unresolved) > 3 * max(tol, errors.max()):
+    request: Request, kappa: complex, report: Report | None = None, start: Plan | None = None
+) -> tuple[CavityField, Plan]:
+    """The field, with its doubts not yet issued, and the plan to start from at a nearby κ."""
+    problem, tol = problem_at(request, kappa, start.seams if start else None), request.tol
+    levels: Array | float = first_level(problem)
+    if start and len(start.levels) == len(problem.cells):
+        levels = start.levels
+    step: Discrete | str = within(request.budget, problem, np.minimum(levels, 0), levels)
+    refinement, estimator = Refinement(tol, request.budget), Estimator(problem, request.receivers)
+    history = []
+    while isinstance(step, Discrete):
+        if step.problem is not problem:
+            problem, estimator = step.problem, Estimator(step.problem, request.receivers)
+        solution = step.solve([problem.right_side, estimator.watch.right_side], request.seed)
+        estimate = estimator.estimate(solution)
+        history.append((step.size, float(estimate.errors.max())))
+        if report:
+            report(*history[-1])
+        step = refinement.after(step, estimate)
+    errors, doubts = estimate.errors, [_doubt(estimate, tol, step)] if step else []
+    if (rough := problem.right_side.unresolved) > _ROUGH * max(tol, errors.max()):
         errors = np.maximum(errors, rough)
         doubts.append(
             "the walls' data are too rough to integrate, which leaves an error of up to "
             f"{in_words(rough)}. Where they jump, make each part a wall of its own."
         )
-    shape = () if request.is_one_source and not problem.drive.shape else (problem.drive.fields,)
+    drive, fields = problem.right_side.drive, solution.fields(problem)
+    shape = () if request.is_one_source and not drive.shape else (drive.fields,)
     field = CavityField(
-        request.cavity, request.sources, solved.parts, shape, frozen(errors), doubts, history
+        request.cavity, request.sources, fields, shape, frozen(errors), doubts, history
     )
-    return field, start
+    return field, refinement.plan()
 
 
 def _to_stderr(size: int, error: float) -> None:
@@ -196,6 +206,7 @@ def solve(
     *,
     source: ArrayLike | None = None,
     walls: Walls = RIGID,
+    receivers: ArrayLike | None = None,
     tol: float = 1e-3,
     seed: int = 0,
     max_memory: float | None = None,
@@ -211,15 +222,18 @@ def solve(
     walls
         One `Dirichlet`, `Neumann` or `Robin` condition, or a dict from the names of walls to these.
         Walls that it leaves out are rigid.
+    receivers
+        A point, or points (n, 3), where you will listen. `tol` then also holds at each, relative to
+        the field around it, however quiet that is.
     tol
-        Waves are added until `field.error`, the estimated root mean square error over the volume
-        relative to the field, is under this. About 1e-7 is the least that can be reached.
+        Waves are added until `field.error` is under this: the estimated root mean square error over
+        the volume relative to the field, or that at a receiver. About 1e-7 can be reached.
     max_memory
         Bytes that the waves may take: by default 4 GB, or half the machine's if that is less.
     progress
-        True to report on standard error, or a function of each level's size and error.
+        True to report on standard error, or a function of each solve's size and error.
 
-    If `tol` cannot be met, or κ is an eigenvalue, the best field comes with an `AccuracyWarning`.
+    If `tol` cannot be met, or κ is an eigenvalue, the last field comes with an `AccuracyWarning`.
 
     >>> import epw
     >>> room = epw.Cavity.prism([(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)], 3)
@@ -228,7 +242,7 @@ def solve(
     0.0163+0.0104j True
     """
     kappa = check.wavenumber(kappa)
-    request = checked_request(cavity, source, walls, tol, seed, max_memory)
+    request = checked_request(cavity, source, receivers, walls, tol, seed, max_memory)
     report = progress if callable(progress) else _to_stderr if progress else None
     field, _ = solve_request(request, kappa, report)
     for doubt in field.doubts:

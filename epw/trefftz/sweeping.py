@@ -1,7 +1,6 @@
 """`sweep`: the field at some receivers, over many wavenumbers."""
 
 import functools
-import math
 import sys
 import uuid
 from collections.abc import Callable, Sequence
@@ -18,19 +17,17 @@ from epw._checks import Array
 from epw._files import PathLike, require_writable
 from epw._machine import memory_budget
 from epw._quotas import memory
-from epw._warnings import in_words, quiet, warn
+from epw._warnings import in_words, warn
 from epw.cases import Case, Row, runner
 from epw.cells.cavity import Cavity, layout_of
 from epw.geometry.polyhedron import Polyhedron
-from epw.trefftz.accuracy import growth
+from epw.trefftz.accuracy.refinement import Plan
 from epw.trefftz.field import CavityField, cell_fields
 from epw.trefftz.physics.walls import RIGID, Walls
-from epw.trefftz.solving import Request, checked_request, ladder_at, solve_request
+from epw.trefftz.solving import Request, checked_request, problem_at, solve_request
 
 Progress = Callable[[int, int], None]
 
-_MARGIN = 3  # the error to aim at is tol over this: a level that just misses costs a third solve
-_GAIN = 3  # what one level does to the error
 _NAMED = 8  # doubtful wavenumbers in the warning
 
 
@@ -44,8 +41,14 @@ class Response:
         Shape (wavenumbers, receivers), with one more axis for k sources.
     errors, sizes, doubts
         For each wavenumber: the `error` of its field, the number of waves, and the warnings that
-        `solve` would have given. The error is relative to the field in the whole volume, so a
-        value in a deep dip is less accurate than that.
+        `solve` would have given. The error holds at each receiver, relative to the field around
+        it, so a value at a node is less accurate than that.
+
+    >>> import epw
+    >>> duct, walls = epw.Cavity.box((3, 1, 1)), {"x0": epw.Dirichlet(1), "x1": epw.Robin(1)}
+    >>> response = epw.sweep(duct, [1, 2], (1.5, 0.5, 0.5), walls=walls)
+    >>> isinstance(response, Response), np.angle(response.values).round(2).tolist()
+    (True, [[1.5], [3.0]])
     """
 
     kappas: Array
@@ -81,27 +84,6 @@ def _checked_kappas(kappas: ArrayLike) -> list[complex]:
     return [check.wavenumber(k if k.imag else k.real, "each of kappas") for k in given.tolist()]
 
 
-@quiet
-def checked_receivers(receivers: ArrayLike, request: Request) -> Array:
-    points, layout = check.points(receivers, "receivers"), layout_of(request.cavity)
-    if points.ndim > 2 or not points.size:
-        raise ValueError(f"receivers must have shape (3,) or (n, 3) with n > 0, got {points.shape}")
-    points = frozen(points.reshape(-1, 3))
-    if (outside := ~layout.contains(points)).any():
-        raise ValueError(
-            f"the receiver {check.shown(points[outside][0])} is outside the cavity "
-            f"({outside.sum()} of {len(points)} are); the cavity spans "
-            f"{check.shown(layout.low.round(6))} to {check.shown(layout.high.round(6))}"
-        )
-    for source in request.sources:
-        if (near := np.linalg.norm(points - source, axis=1) <= layout.slack).any():
-            raise ValueError(
-                f"the receiver {check.shown(points[near][0])} is at the source, where the field "
-                "is infinite"
-            )
-    return points
-
-
 def _at(request: Request, kappa: complex) -> Request:
     """With each admittance as its number at this κ, which can be checked, compared and sent."""
     try:
@@ -113,15 +95,15 @@ def _at(request: Request, kappa: complex) -> Request:
 
 
 @functools.lru_cache(maxsize=8)
-def _served(run: str) -> dict[complex, float]:
-    """The level that suited each κ which this process, or this Dask worker, solved in one run."""
+def _served(run: str) -> dict[complex, Plan]:
+    """The plan that suited each κ which this process, or this Dask worker, solved in one run."""
     return {}
 
 
-def _start(served: dict[complex, float], kappa: complex) -> float | None:
+def _start(served: dict[complex, Plan], kappa: complex) -> Plan | None:
     """The lower of the two nearest, so that one hard wavenumber makes no other dear."""
-    nearest = sorted([*served], key=lambda other: abs(other - kappa))[:2]
-    return min(served[other] for other in nearest) if len(nearest) == 2 else None
+    nearest = [served[other] for other in sorted([*served], key=lambda k: abs(k - kappa))[:2]]
+    return min(nearest, key=lambda plan: plan.levels.mean()) if len(nearest) == 2 else None
 
 
 def _row(field: CavityField, receivers: Array) -> Row:
@@ -135,13 +117,11 @@ def _row(field: CavityField, receivers: Array) -> Row:
     }
 
 
-def _solved(run: str, request: Request, kappa: complex, receivers: Array) -> list[Row]:
-    field, level = solve_request(request, kappa, start=_start(_served(run), kappa))
+def _solved(run: str, request: Request, kappa: complex) -> list[Row]:
+    field, plan = solve_request(request, kappa, start=_start(_served(run), kappa))
     if not field.doubts:
-        spare = math.log(request.tol / _MARGIN / max(field.error, growth.FLOOR), _GAIN)
-        # Half of it: errors scatter from one wavenumber to the next.
-        _served(run)[kappa] = max(level - max(spare, 0) / 2, growth.LOWEST)
-    return [_row(field, receivers)]
+        _served(run)[kappa] = plan
+    return [_row(field, request.receivers)]
 
 
 def _response(kappas: Sequence[complex], receivers: Array, rows: Sequence[Row]) -> Response:
@@ -158,39 +138,29 @@ def _response(kappas: Sequence[complex], receivers: Array, rows: Sequence[Row]) 
     )
 
 
-def response_at(field: CavityField, receivers: Array | None) -> Response:
+def response_at(field: CavityField, receivers: Array) -> Response:
     """One field as a sweep of one wavenumber."""
-    points = np.empty((0, 3)) if receivers is None else receivers
-    return _response([field.kappa], points, [_row(field, points)])
+    return _response([field.kappa], receivers, [_row(field, receivers)])
 
 
-def _shared_inputs(request: Request, receivers: Array) -> list[Any]:
+def _shared_inputs(request: Request) -> list[Any]:
     vertices, faces, walls = layout_of(request.cavity).surface
     mesh = [vertices, np.concatenate(faces), np.array([*map(len, faces)]), walls]
-    return [
-        mesh,
-        request.sources,
-        request.is_one_source,
-        request.tol,
-        request.seed,
-        request.budget,
-        receivers,
-    ]
+    return [mesh, *request._replace(cavity=None, conditions=None)]  # type: ignore[arg-type]
 
 
 def sweep_request(
     request: Request,
     kappas: Sequence[complex],
-    receivers: Array,
     report: Progress,
     workers: int | None,
     scheduler: str | None,
     folder: Path | None,
 ) -> Response:
     """The response for checked arguments, with its doubts not yet issued."""
-    run, shared = uuid.uuid4().hex, _shared_inputs(request, receivers)
+    run, shared = uuid.uuid4().hex, _shared_inputs(request)
     cases = [
-        Case(functools.partial(_solved, run, own, k, receivers), [shared, k, own.conditions])
+        Case(functools.partial(_solved, run, own, k), [shared, k, own.conditions])
         for k in kappas
         for own in [_at(request, k)]
     ]
@@ -205,7 +175,7 @@ def sweep_request(
         require_writable(cases[0].path(folder))
     with runner(workers, scheduler) as run_cases:
         parts = run_cases(cases, folder, lambda done: report(round(done * len(cases)), len(cases)))
-    return _response(kappas, receivers, [row for (row,) in parts])
+    return _response(kappas, request.receivers, [row for (row,) in parts])
 
 
 def doubts_in_short(response: Response, names: Sequence[str]) -> list[str]:
@@ -263,13 +233,13 @@ def sweep(
     ([[0.09], [0.11], [0.06]], True)
     """
     listed = _checked_kappas(kappas)
-    request = checked_request(cavity, source, walls, tol, seed, shared_memory(max_memory, workers))
+    budget, points = shared_memory(max_memory, workers), check.points(receivers, "receivers")
+    request = checked_request(cavity, source, points, walls, tol, seed, budget)
     highest = max(listed, key=abs)
-    ladder_at(_at(request, highest), highest)
+    problem_at(_at(request, highest), highest)
     response = sweep_request(
         request,
         listed,
-        checked_receivers(receivers, request),
         progress if callable(progress) else _to_stderr if progress else lambda done, count: None,
         workers,
         scheduler,

@@ -240,21 +240,29 @@ def centered(waves: PlaneWaves, points: Array) -> Array:
     return offsets
 
 
-def real_form(waves: PlaneWaves, coefficients: Array) -> tuple[Array, Array, Array]:
+def real_form(
+    waves: PlaneWaves, coefficients: Array, may_pair: bool = True
+) -> tuple[Array, Array, Array]:
     """A table of waves, and the coefficients of their real and their imaginary parts in a sum."""
     table = wave_table(waves)
     columns = np.array(coefficients.reshape(len(waves), -1), complex, order="C")
-    if not is_paired(waves):
+    if not (may_pair and is_paired(waves)):
         return table, columns, 1j * columns
     first, second = np.split(columns, 2)
     return table[: len(first)], first + second, 1j * (first - second)
 
 
-def combine(waves: PlaneWaves, coefficients: Array, points: Array) -> Array:
-    """Σ_p coefficients[p, ...] φ_p at each of the points (n, 3), without forming the matrix."""
+def combine(
+    waves: PlaneWaves, coefficients: Array, points: Array, traces: Array | None = None
+) -> Array:
+    """Σ_p coefficients[p, ...] φ_p at each of the points (n, 3), without forming the matrix.
+
+    With `traces`, which are rows as for `kernel.fill`, it is that trace of the sum.
+    """
     from epw.waves import kernel
 
-    (table, of_real, of_imag), offsets = real_form(waves, coefficients), centered(waves, points)
+    table, of_real, of_imag = real_form(waves, coefficients, may_pair=traces is None)
+    offsets = centered(waves, points)
     out = np.empty((len(points), of_real.shape[1]), complex)
 
     def fused(span: slice) -> None:
@@ -262,13 +270,13 @@ def combine(waves: PlaneWaves, coefficients: Array, points: Array) -> Array:
 
     def tiled(span: slice) -> None:
         count, total = span.stop - span.start, out[span].view(float)
-        total[:] = 0
+        total[:], rows = 0, plain_traces(count) if traces is None else traces[span]
         for part in spans(len(table), 512):
             tile = np.empty((count, 2 * (part.stop - part.start)), order="F")
-            kernel.fill(table[part], offsets[span], plain_traces(count), *np.hsplit(tile, 2))
+            kernel.fill(table[part], offsets[span], rows, *np.hsplit(tile, 2))
             total += tile @ np.vstack([of_real[part], of_imag[part]]).view(float)
 
-    if of_real.shape[1] <= _FEW_TARGETS:
+    if of_real.shape[1] <= _FEW_TARGETS and traces is None:
         in_threads(fused, spans(len(points), max(kernel.ROW, _TERMS_A_TASK / len(table))))
     else:
         in_threads(tiled, spans(len(points), 2 * kernel.ROW), use_blas=True)

@@ -186,7 +186,7 @@ def test_a_walls_own_flag_wins_over_all_and_a_later_over_an_earlier():
     ],
 )
 def test_bad_input_gets_one_line_and_status_2_before_any_work(command, message, monkeypatch):
-    monkeypatch.delattr("epw.trefftz.accuracy.levels.Ladder.solve")
+    monkeypatch.delattr("epw.trefftz.discrete.Discrete.solve")
     (line,) = run(command, 2).stderr.splitlines()
     assert message in line
 

@@ -9,7 +9,6 @@ import epw
 from benchmarks.cavities import L_PLAN, SIZE, SOURCE, patched, points_in, relative
 from benchmarks.modal_sum import box_field
 from epw.cells.cavity import layout_of
-from epw.trefftz.accuracy import growth
 
 BOX, BENT, SOME = epw.Cavity.box(SIZE), epw.Cavity.prism(L_PLAN, 3), epw.Robin(0.1)
 THREE_SQUARES = epw.Cavity.prism([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)], 1)
@@ -36,13 +35,13 @@ def test_one_percent_from_an_eigenvalue_is_none(factor):
     assert epw.solve(THREE_SQUARES, factor * EIGENVALUE, source=(0.3, 1.4, 0.4)).doubts == ()
 
 
-def test_a_tolerance_under_the_floor_gives_the_best_field():
+def test_a_tolerance_under_the_floor_gives_the_last_field():
     with pytest.warns(epw.AccuracyWarning, match="floor"):
         field = epw.solve(BOX, 1, source=SOURCE, walls=SOME, tol=1e-13)
     points = points_in(BOX, SOURCE, 100)
     exact = box_field(SIZE, 1, SOURCE, points, dict.fromkeys(BOX.walls, 0.1))
     assert relative(field(points), exact) < 3 * field.error < 1e-6
-    assert field.error == min(error for _, error in field.history)
+    assert field.error == field.history[-1][1]
 
 
 def test_the_memory_budget_holds_and_is_named():
@@ -64,16 +63,6 @@ def test_a_small_spot_in_the_data_is_seen():
         field = epw.solve(BOX, 1, walls={"x0": epw.Robin(0.1, spot)}, tol=1e-4, max_memory=2e7)
     expected = np.pi * 0.05**2 * box_field(SIZE, 1, (0, 1.37, 0.83), (5, 3, 2), {"x0": 0.1})
     assert field((5, 3, 2)) == pytest.approx(expected, rel=0.01)
-
-
-def test_facets_that_the_waves_cannot_see_count_in_the_error():
-    turns = 2 * np.pi * np.arange(26) / 26
-    drum = epw.Cavity.prism(3 * np.column_stack([np.cos(turns), np.sin(turns)]), 3)
-    coarse, fine = (
-        epw.solve(drum, 1.8, source=SOURCE, walls=SOME, tol=tol) for tol in (3e-3, 6e-4)
-    )
-    points = points_in(drum, SOURCE)
-    assert coarse.error / 5 < relative(coarse(points), fine(points)) < 2 * coarse.error
 
 
 def vented(sides, radius):
@@ -113,32 +102,12 @@ def test_rounding_near_the_eigenvalue_zero_is_a_doubt():
     assert field.error < 0.1
 
 
-def test_progress_reports_each_level(capsys):
+def test_progress_reports_each_solve(capsys):
     seen = []
     field = epw.solve(BOX, 1, source=SOURCE, walls=SOME, progress=lambda *step: seen.append(step))
     assert tuple(seen) == field.history
     epw.solve(BOX, 1, source=SOURCE, walls=SOME, progress=True)
     assert capsys.readouterr().err.count("waves: error") == len(seen)
-
-
-def rungs(*differences):
-    return [growth.Rung(level, d, 0) for level, d in enumerate((np.inf, *differences))]
-
-
-def test_slow_convergence_raises_the_estimate():
-    assert growth.share(rungs(1e-2, 1e-3, 1e-4)) == 0.4
-    # Errors that halve leave as much to come as the last step took.
-    assert growth.share(rungs(4e-3, 2e-3, 1e-3)) == pytest.approx(1.2)
-
-
-def test_a_tolerance_out_of_reach_is_given_up_once_it_is_dear():
-    slow = rungs(1e-2, 8e-3, 6e-3)
-
-    def after(operations, budget):
-        return growth.next_level(slow, 1e-6, lambda n: growth.Work(0, n, operations), budget)
-
-    assert [after(1e12, 12), after(1e9, 12), after(1e9, 3.5)] == ["rate", 5.5, "memory"]
-    assert after(1e9, 4) == pytest.approx(4, abs=0.05)
 
 
 @pytest.mark.parametrize(

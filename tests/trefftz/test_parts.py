@@ -91,7 +91,9 @@ def test_known_sources_fall_into_their_columns_with_and_without_a_compiler(monke
             assert found == pytest.approx(expected[:, columns], rel=1e-13)
 
 
-def test_the_block_solve_is_a_dense_solve_that_stores_only_its_fill():
+@pytest.mark.parametrize("prompt", [1e10, 500], ids=["at once", "in strips"])
+def test_the_block_solve_is_a_dense_solve_that_stores_only_its_fill(prompt, monkeypatch):
+    monkeypatch.setattr(blocks, "_PROMPT", prompt)
     rng, sizes = np.random.default_rng(0), [5, 9, 4, 7, 6]
     ring = [(k, (k + 1) % 5) for k in range(5)]
     keys = [*ring, *(pair[::-1] for pair in ring), *((k, k) for k in range(5))]
@@ -108,12 +110,16 @@ def test_the_block_solve_is_a_dense_solve_that_stores_only_its_fill():
     right = [np.asfortranarray(rng.normal(size=(size, 2)) + 0j) for size in sizes]
     expected = np.linalg.solve(dense, np.vstack(right))
     order = blocks.elimination_order(sizes, ring)
-    alone = np.linalg.solve(given[order[0][0], order[0][0]], right[order[0][0]])
     blocks.eliminate(given, right, order)
     assert np.vstack(blocks.substitute(given, right, order)) == pytest.approx(expected, rel=1e-9)
-    assert blocks.substitute(given, right, order[:1])[0] == pytest.approx(alone, rel=1e-9)
     star = blocks.elimination_order([10] * 5, [(0, k) for k in range(1, 5)])
     assert blocks.work([10] * 5, star)[0] == 16 * 100 * (5 + 2 * 4)
+
+
+def test_a_singular_block_is_refused():
+    ones = np.ones((3, 3), complex, order="F")
+    with pytest.raises(ValueError, match="singular"):
+        blocks.eliminate({(0, 0): ones}, [ones.copy("F")], [(0, [])])
 
 
 def test_the_gradient_in_a_lossy_medium_is_that_of_the_values():

@@ -64,8 +64,8 @@ def test_walls_of_large_admittance(beta, kappa, source, tol):
         points_in(BOX, source, 200),
     )
     field = epw.solve(BOX, kappa, source=source, walls=walls, tol=tol)
-    assert relative(field(points), box_field(SIZE, kappa, source, points, beta)) < 3 * tol
-    assert field.history[-1][0] < 2500
+    assert relative(field(points), box_field(SIZE, kappa, source, points, beta)) < tol
+    assert field.history[-1][0] < 3000
 
 
 def test_soft_walls_and_admittances_that_depend_on_kappa():
@@ -184,7 +184,7 @@ def test_many_sources_and_many_data_stand_side_by_side():
 
 def test_three_pieces_of_furniture_make_many_cells_and_no_doubt():
     field = epw.solve(furnished(FURNITURE), KAPPA, source=SOURCE, walls=SOME, tol=1e-2)
-    assert (len(field.cavity.cells) > 30, len(field.history), field.doubts) == (True, 2, ())
+    assert (len(field.cavity.cells) > 30, len(field.history), field.doubts) == (True, 1, ())
 
 
 def test_nothing_drives_no_field():

@@ -28,7 +28,7 @@ def plain():
 
 @pytest.fixture
 def starts(monkeypatch):
-    """The level from which each solve was told to start."""
+    """The plan from which each solve was told to start."""
     heard, solve_request = [], sweeping.solve_request
 
     def listening(request, kappa, start):
@@ -66,7 +66,7 @@ def test_a_resonance_is_flagged_once_and_spoils_nothing(starts):
     assert len(caught) == 1
     assert [bool(doubts) for doubts in response.doubts] == [False, False, True, False]
     assert (response.errors > TOL).tolist() == [False, False, True, False]
-    assert starts[3] == starts[2] is not None
+    assert starts[3] is starts[2] is not None
     assert_within_tol(response.values[3:], [epw.solve(BOX, 0.7, source=SOURCE)(SEATS)])
 
 
@@ -74,13 +74,14 @@ def test_the_start_follows_the_neighbours_up_and_comes_down_again(starts, monkey
     listening = sweeping.solve_request
 
     def hard_at_first(request, kappa, start):
-        field, level = listening(request, kappa, start)
-        return field, 5 if kappa in (0.5, 0.51, 0.56) else level
+        field, plan = listening(request, kappa, start)
+        return field, plan._replace(levels=np.full(1, 5)) if kappa in (0.5, 0.51, 0.56) else plan
 
     monkeypatch.setattr(sweeping, "solve_request", hard_at_first)
     sweep(kappas=np.arange(50, 58) / 100)
-    assert starts[2] > 3 > starts[5]  # plain solves start at 0.3
-    assert starts[7] <= starts[6]  # one hard wavenumber is not followed
+    levels = [start and start.levels[0] for start in starts]
+    assert levels[2] > 4 > levels[5]  # plain solves start at 0.6
+    assert levels[7] <= levels[6]  # one hard wavenumber is not followed
 
 
 def test_an_interrupted_sweep_resumes(plain, starts, tmp_path):

@@ -1,7 +1,9 @@
-"""The waves of each cell, level by level."""
+"""The waves of each cell, level by level.
+
+The constants only set what an accuracy costs. `python -m benchmarks constants` varies each.
+"""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,116 +11,156 @@ from epw._checks import Array
 from epw.geometry.convex import Cell
 from epw.geometry.domain import fibonacci
 from epw.geometry.flat import cross, plane_axes, unit
-from epw.sampling.edges import Wedge, edge_vectors
+from epw.sampling.edges import edge_vectors
+from epw.sampling.tips import tip_vectors
+from epw.trefftz.basis.singular import SingularEdge, Tip
 from epw.waves.plane import PlaneWaves
 
-# The constants here and in `edge_vectors` come from `python -m benchmarks levels`.
+_DEGREES, _MORE_DEGREES = 4, 2.2  # beyond those that κ needs: at level 0, and for each level
+_SURPLUS = 1.5  # waves for each spherical wave up to that degree, since they are not orthogonal
+_REAL_SURPLUS, _REAL_DEGREES = 1.35, 3.5  # the same for propagative waves; more would be dependent
+_DECAY = 0.4  # the rate of the nth evanescent wave, over √n and times the cell's radius
+_USUAL_EXPONENT = 2 / 3  # at a re-entrant right angle, for which the levels of edges are set
+_NO_WAVES = -2  # the level from which those of a singularity count
+_FEWEST = -1.5  # and the level under which it gets none
+_LEAST_DEPTH = 0.8  # of the range of rates, for a mild singularity
+_ONE_POWER = 4  # clearances: the radius of a cell that would need no deeper edge waves
+_TAPER = 0.35  # slow waves fill more volume, and get closer rates; but not near a small feature
+_TIP_SLOWEST = 4  # e-folds over the cell's radius: the cell's own waves have the slower rates
+_TIP_FASTEST, _TIP_DEEPER = 3, 2  # e-folds over a tip's size at level 0, and the factor a level
+_SURFACE_RATES = 1.5, 300  # times the radius: slower ones are among the cell's, faster hardly occur
+_SURFACE_RING, _MORE_IN_THE_RING = 12, 4  # beyond those that the wavelength needs; for each level
+_NEAR_A_SINGULARITY = 2  # the wavenumber that its waves resolve, times the distance from it
+_ROUND = 0.75  # √(area/4π) over the radius for a box; less means a thin cell, which resolves less
+_TOO_MANY = 1e6  # waves: far beyond any memory, and the edge waves might be too
 _PLASTIC = 1.324717957244746 ** -np.arange(1, 3)  # steps of a sequence that fills a square evenly
-
-
-class Singularity(NamedTuple):
-    """An edge of a cell at which the field holds r^exponent."""
-
-    wedge: Wedge
-    exponent: float
-    strength: float
-    detail: float  # the shortest length over which the field changes along the edge
 
 
 def _rotation(rng: np.random.Generator) -> Array:
     return np.linalg.qr(rng.standard_normal((3, 3)))[0]
 
 
+def _own_level(singular: SingularEdge | Tip, level: float) -> float:
+    """A milder or a weaker singularity needs fewer waves for the same error."""
+    mildness = np.sqrt((1 + _USUAL_EXPONENT) / (1 + singular.exponent))
+    return (level - _NO_WAVES) * mildness + _NO_WAVES + np.log10(singular.strength)
+
+
 class Space:
+    """One cell's waves at one κ: its own, and those of its singular edges, tips and reactive walls.
+
+    A level is any number from −1 up, and each divides the error by 4 to 10. No wave is shorter
+    than `finest`. A surface is the normal and κβ of a wall that carries surface waves.
+    """
+
     def __init__(
         self,
         cell: Cell,
-        singularities: list[Singularity],
-        finest: float,
+        kappa: complex,
+        finest: float = 0,
+        edges: Sequence[SingularEdge] = (),
+        tips: Sequence[Tip] = (),
         surfaces: Sequence[tuple[Array, complex]] = (),
     ) -> None:
-        self.cell, self.singularities, self._finest = cell, singularities, finest
-        # Slower ones are among the cell's own waves, and faster ones are hardly ever excited.
-        self.surfaces = [
-            s for s in surfaces if -s[1].imag * cell.radius > 1.5 and abs(s[1]) * cell.radius < 300
-        ]
-        self.corners = np.unique(cell.vertices, axis=0) - cell.center
+        self.cell, self.kappa, self._finest = cell, kappa, finest
+        self._singularities: list[SingularEdge | Tip] = [*edges, *tips]
+        slow, fast = np.divide(_SURFACE_RATES, cell.radius)
+        self._surfaces = [s for s in surfaces if -s[1].imag > slow and abs(s[1]) < fast]
+        self._corners = np.unique(cell.vertices, axis=0) - cell.center
+        self._singular: dict[float, list[Array]] = {}
 
-    def _counts(self, kappa: complex, level: float) -> tuple[int, int]:
+    def _counts(self, level: float) -> tuple[int, int]:
         """Of propagative and of evanescent waves. About κ²A/4π modes fit through the boundary."""
-        modes = min(abs(kappa) * np.sqrt(self.cell.area / (4 * np.pi)), 1e9)
-        total = 1.5 * (modes + 4 + 2.2 * level) ** 2
-        real = min(total, 1.35 * (modes * kappa.real / abs(kappa) + 3.5) ** 2)
-        return int(real), int(total - real)
+        modes = min(abs(self.kappa) * np.sqrt(self.cell.area / (4 * np.pi)), 1e9)
+        total = _SURPLUS * (modes + _DEGREES + _MORE_DEGREES * level) ** 2
+        real = _REAL_SURPLUS * (modes * self.kappa.real / abs(self.kappa) + _REAL_DEGREES) ** 2
+        return int(min(real, total)), int(max(total - real, 0))
 
-    def _special_vectors(self, kappa: complex, level: float) -> list[Array]:
-        """Of edge waves, and of waves that run along reactive walls."""
+    def _of_edge(self, edge: SingularEdge, level: float) -> Array:
+        # The error is r^(2·exponent) at the depth r.
+        depth = max(_USUAL_EXPONENT / max(edge.exponent, 0.5), _LEAST_DEPTH)
+        crowding = max(np.log(edge.wedge.radius / (_ONE_POWER * edge.clearance)), 0)
+        deeper = crowding * edge.strength
+        taper = _TAPER * np.exp(-deeper)
+        return edge_vectors(self.kappa, edge.wedge, level, depth, edge.detail, deeper, taper)
+
+    def _of_tip(self, tip: Tip, level: float) -> Array:
+        slowest = max(abs(self.kappa) + _TIP_SLOWEST / self.cell.radius, 1 / tip.reach)
+        fastest = _TIP_FASTEST * _TIP_DEEPER**level / min(tip.size, self.cell.radius / 2)
+        return tip_vectors(self.kappa, tip.axis, level, slowest, fastest)
+
+    def _singular_vectors(self, level: float) -> list[Array]:
+        """Those of each edge, and then of each tip."""
+        if level not in self._singular:
+            found = []
+            for one in self._singularities:
+                if (own := _own_level(one, level)) <= _FEWEST:
+                    found.append(np.empty((0, 3)))
+                    continue
+                all_ = self._of_tip(one, own) if isinstance(one, Tip) else self._of_edge(one, own)
+                found.append(all_[np.abs(all_).max(axis=1) * self._finest < 1])
+            self._singular[level] = found
+        return self._singular[level]
+
+    def _surface_vectors(self, level: float) -> list[Array]:
         found = []
-        for wedge, exponent, strength, detail in self.singularities:
-            # A milder or a weaker singularity needs fewer waves for the same error.
-            own = (level + 2) * np.sqrt(5 / 3 / (1 + exponent)) - 2 + np.log10(strength)
-            if own > -1.5:
-                depth = max(2 / 3 / max(exponent, 0.5), 0.8)  # the error is r^(2·exponent) there
-                vectors = edge_vectors(kappa, wedge, own, depth, detail)
-                found.append(vectors[np.abs(vectors).max(axis=1) * self._finest < 1])
-        for normal, across in self.surfaces:
-            along = np.sqrt(kappa**2 - across**2)
-            count = int(2 * abs(along) * self.cell.radius + 12 + 4 * level)
+        for normal, across in self._surfaces:
+            along = np.sqrt(self.kappa**2 - across**2)
+            count = int(
+                2 * abs(along) * self.cell.radius + _SURFACE_RING + _MORE_IN_THE_RING * level
+            )
             turns = 2 * np.pi * (np.arange(count) + level % 1) / count
             ring = np.column_stack([np.cos(turns), np.sin(turns)]) @ plane_axes(normal)
             found.append(along * ring + across * normal)
         return found
 
-    def size(self, kappa: complex, level: float) -> int:
-        counts = self._counts(kappa, level)
-        if sum(counts) > 1e6:  # far beyond any memory, and the edge waves might be too
-            return sum(counts)
-        return sum(counts) + sum(map(len, self._special_vectors(kappa, level)))
+    def size(self, level: float) -> int:
+        if (own := sum(self._counts(level))) > _TOO_MANY:
+            return own
+        return own + sum(map(len, self._singular_vectors(level) + self._surface_vectors(level)))
 
-    def _evanescent(self, kappa: complex, first: int, last: int, rng: np.random.Generator) -> Array:
-        """Directions from the first to the last. Their rates of decay fill a growing disc evenly,
-        as those of the thesis's law do at high degrees.
-        """
-        along, index = fibonacci(last - first), np.arange(last - first)[:, None]
+    def bandwidth(self, level: float) -> float:
+        """The highest wavenumber along the cell's faces that its own waves resolve."""
+        radius = max(np.sqrt(self.cell.area / (4 * np.pi)), _ROUND * self.cell.radius)
+        return abs(self.kappa) + (_DEGREES + _MORE_DEGREES * level) / radius
+
+    def resolution(self, level: float, points: Array) -> Array:
+        """How fast the slowest wave that is not resolved at each point decays into the cell."""
+        near, vectors = np.zeros(len(points)), self._singular_vectors(level)
+        for one, own in zip(self._singularities, vectors, strict=True):
+            if len(own):
+                offsets = points - one.point
+                squares = np.einsum("ni,ni->n", offsets, offsets)
+                if isinstance(one, SingularEdge):
+                    squares -= (offsets @ one.wedge.along) ** 2
+                least = _NEAR_A_SINGULARITY**2 / (own.imag**2).sum(axis=1).max()
+                near = np.maximum(near, _NEAR_A_SINGULARITY**2 / np.maximum(squares, least))
+        return np.sqrt(abs(self.bandwidth(level) ** 2 - self.kappa**2) + near)
+
+    def _evanescent(self, count: int, rng: np.random.Generator) -> Array:
+        """Their rates of decay fill a disc evenly, as the thesis's law has it at high degrees."""
+        along, index = fibonacci(count), np.arange(count)[:, None]
         shares, turns = ((index * _PLASTIC + rng.random(2)) % 1).T[..., None]
         level = unit(cross(along, np.array([0, 0, 1])))
         across = np.cos(2 * np.pi * turns) * level + np.sin(2 * np.pi * turns) * cross(along, level)
-        rates = 0.4 * np.sqrt(first + (last - first) * shares) / (self.cell.radius * abs(kappa))
+        rates = _DECAY * np.sqrt(count * shares) / (self.cell.radius * abs(self.kappa))
         return (np.hypot(1, rates) * along + 1j * rates * across) @ _rotation(rng)
 
-    def waves(
-        self,
-        kappa: complex,
-        eta: float,
-        level: float,
-        rng: np.random.Generator,
-        higher: float | None = None,
-    ) -> PlaneWaves:
-        """Scaled so that ∂ₙφ − iηφ has a norm near 1 on the cell's boundary.
+    def directions(self, level: float, rng: np.random.Generator) -> Array:
+        real, count = self._counts(level)
+        own = [fibonacci(real) @ _rotation(rng), self._evanescent(count, rng)]
+        special = self._singular_vectors(level) + self._surface_vectors(level)
+        return np.vstack([*own, *(vectors / self.kappa for vectors in special)])
 
-        They are followed by as many more evanescent waves as the level `higher` has.
-        """
-        real, count = self._counts(kappa, level)
-        more = 0 if higher is None else self.size(kappa, higher) - self.size(kappa, level)
-        directions = np.vstack(
-            [
-                fibonacci(real) @ _rotation(rng),
-                self._evanescent(kappa, 0, count, rng),
-                *(vectors / kappa for vectors in self._special_vectors(kappa, level)),
-                self._evanescent(kappa, count, count + more, rng),
-            ]
-        )
+    def waves(self, level: float, eta: float, rng: np.random.Generator) -> PlaneWaves:
+        """Scaled so that ∫ max(η, |k|) |φ|² over the cell's boundary is near 1."""
+        directions, cell = self.directions(level, rng), self.cell
         # A wave that peaks at a corner lives on the area over which it falls to the next two.
-        vectors = kappa * directions
-        lowest = np.sort(np.partition(vectors.imag @ self.corners.T, 2, axis=1)[:, :3], axis=1)
-        areas = self.cell.area / (1 + 2 * (lowest[:, 1:] - lowest[:, :1])).prod(axis=1)
-        log_scales = (
-            lowest[:, 0] - np.log(areas * (eta**2 + (np.abs(vectors) ** 2).sum(axis=1) / 3)) / 2
-        )
+        vectors = self.kappa * directions
+        lowest = np.sort(np.partition(vectors.imag @ self._corners.T, 2, axis=1)[:, :3], axis=1)
+        areas = cell.area / (1 + 2 * (lowest[:, 1:] - lowest[:, :1])).prod(axis=1)
+        rates = np.maximum(eta, np.linalg.norm(vectors, axis=1))
+        log_scales = lowest[:, 0] - np.log(areas * rates) / 2
         return PlaneWaves(
-            directions,
-            kappa,
-            log_scales=log_scales,
-            center=self.cell.center,
-            radius=self.cell.radius,
+            directions, self.kappa, log_scales=log_scales, center=cell.center, radius=cell.radius
         )

@@ -14,7 +14,7 @@ from epw.trefftz.physics.images import known_fields
 from epw.trefftz.physics.walls import Law
 
 
-def rule_on(faces: Sequence[Wall | Interface], nodes: int) -> tuple[Array, Array, Array]:
+def rule_on(faces: Sequence[Wall | Interface], nodes: float) -> tuple[Array, Array, Array]:
     """About nodes² points on these faces, with their weights and normals."""
     triangles, owners = convex.fan([face.corners for face in faces])
     count = max(1, int(nodes / np.sqrt(len(triangles))))
@@ -53,9 +53,12 @@ class Drive:
         laws: Mapping[str, Law],
         sources: Array,
         kappa: complex,
+        with_images: bool = True,
     ) -> None:
         self.laws, self.kappa = laws, kappa
-        self._all, self._takers = known_fields(layout, partition.cells, laws, kappa, sources)
+        self._all, self._takers = known_fields(
+            layout, partition.cells, laws, kappa, sources, with_images
+        )
         self.known = [self._all.scaled(row) for row in self._takers]
         self.shape = _shape(partition.walls, laws, len(sources))
         self.fields = max(1, len(sources), *self.shape)

@@ -115,7 +115,7 @@ def _source_images(
     layout: Layout, cells: list[Cell], laws: Mapping[str, Law], source: Array, reach: float
 ) -> Iterator[_Images]:
     near = _takers(layout, cells, source)
-    for mirrors in _corners(_mirrors(layout, cells, laws, source, reach)):
+    for mirrors in _corners(_mirrors(layout, cells, laws, source, reach) if reach else []):
         places, weights = source[None], np.ones(1)
         is_close = all(mirror.distance < reach / 2 for mirror in mirrors)
         for mirror in mirrors:
@@ -167,10 +167,15 @@ def _piston_images(
 
 
 def known_fields(
-    layout: Layout, cells: list[Cell], laws: Mapping[str, Law], kappa: complex, sources: Array
+    layout: Layout,
+    cells: list[Cell],
+    laws: Mapping[str, Law],
+    kappa: complex,
+    sources: Array,
+    with_images: bool,
 ) -> tuple[Known, Array]:
     """All known fields, and whether each cell (rows) takes each of them (columns)."""
-    reach = min(
+    reach = with_images * min(
         _REACH_IN_RADII * max(cell.radius for cell in cells), _REACH_IN_RADIANS / abs(kappa)
     )
     points, columns, pistons = list[_Images](), list[int](), list[_Images]()

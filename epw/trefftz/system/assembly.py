@@ -3,7 +3,6 @@
 A wave's trace on a plane face is a number times the wave, so every entry is a face integral.
 """
 
-import itertools
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -49,10 +48,13 @@ def _block(terms: Sequence[_Term], shape: tuple[int, int]) -> Array:
 
 
 def _in_closed_form(
-    cell: int, sides: Sequence[Side], data: RightSide, sets: Sequence[PlaneWaves]
+    cell: int, sides: Sequence[Side], data: Sequence[RightSide], sets: Sequence[PlaneWaves]
 ) -> tuple[dict[int, list[_Term]], Array]:
     """The terms of a cell's row of blocks, by the cell of their trial waves, and its right side."""
-    terms, right = defaultdict(list), np.zeros((len(sets[cell]), data.columns), complex)
+    terms, rights = (
+        defaultdict(list),
+        [np.zeros((len(sets[cell]), d.columns), complex) for d in data],
+    )
     for side in sides:
         face, normal = flattened(side.face.corners), side.face.normal
         seen = {other: on_face(sets[other], face) for other in side.trials}
@@ -61,27 +63,16 @@ def _in_closed_form(
         for other, trace in side.trials.items():
             trials = _rows(seen[other], trace.of_waves(sets[other], normal))
             terms[other].append(_Term(face, tests, trials))
-        if load := data.load(side):
-            right += test.conj()[:, None] * load.against(sets[cell])
-    return terms, right
-
-
-def assemble_nested(
-    sides: Sequence[Side], data: RightSide, waves: PlaneWaves, count: int
-) -> tuple[Blocks, list[Array]]:
-    """For one cell with plane walls, as two: its first `count` waves, and the others."""
-    terms, right = _in_closed_form(0, sides, data, [waves])
-    parts, blocks = (slice(count), slice(count, None)), {}
-    for (i, rows), (j, columns) in itertools.product(enumerate(parts), repeat=2):
-        some = [_Term(face, tests[rows], trials[columns]) for face, tests, trials in terms[0]]
-        blocks[i, j] = _block(some, (len(right[rows]), len(right[columns])))
-    return blocks, [right[part] for part in parts]
+        for right, one in zip(rights, data, strict=True):
+            if load := one.load(side):
+                right += test.conj()[:, None] * load.against(sets[cell])
+    return terms, np.asfortranarray(np.hstack(rights))
 
 
 def assemble(
-    sides: Sequence[Sequence[Side]], data: RightSide, sets: Sequence[PlaneWaves]
+    sides: Sequence[Sequence[Side]], data: Sequence[RightSide], sets: Sequence[PlaneWaves]
 ) -> tuple[Blocks, list[Array]]:
-    """The blocks, and each cell's rows of the right side."""
+    """The blocks, and each cell's rows of the right sides, side by side."""
     blocks, rights = Blocks(), []
     for cell, (own, waves) in enumerate(zip(sides, sets, strict=True)):
         walls = [side for side in own if isinstance(side.face, Wall)]

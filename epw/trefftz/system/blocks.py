@@ -3,13 +3,15 @@
 from collections.abc import Iterable, Sequence
 from functools import partial
 
+import numpy as np
+
 from epw._checks import Array
-from epw._machine import interruptibly
+from epw._machine import interruptibly, spans
 
 Blocks = dict[tuple[int, int], Array]  # each in Fortran's order, as LAPACK takes it
 Order = list[tuple[int, list[int]]]  # each cell, and the later ones that it couples to by then
 
-_SLOW = 1500  # rows from which an LU would hold up Ctrl-C
+_PROMPT = 1e10  # operations in one call that Ctrl-C can wait for: under a second
 
 
 def elimination_order(sizes: Sequence[int], pairs: Iterable[tuple[int, int]]) -> Order:
@@ -42,44 +44,71 @@ def work(sizes: Sequence[int], order: Order) -> tuple[float, float]:
     return 16 * entries, sum(8.0 * n * (n * n / 3 + n * m + m * m) for n, m in fronts)
 
 
+def _factorised(block: Array) -> tuple[Array, Array]:
+    from scipy.linalg import lapack
+
+    lu = partial(lapack.zgetrf, block, overwrite_a=True)
+    factors, pivots, info = interruptibly(lu) if 8 / 3 * len(block) ** 3 > _PROMPT else lu()
+    if info:
+        raise ValueError(
+            f"the waves' system is singular (zgetrf gave {info}); try another seed or kappa"
+        )
+    return factors, pivots
+
+
+def _solve_lower(factors: Array, pivots: Array, block: Array) -> Array:
+    """L⁻¹ P block, in place. BLAS keeps the interpreter's lock, so it gets the work in strips."""
+    from scipy.linalg import blas, lapack
+
+    block = lapack.zlaswp(block, pivots, overwrite_a=True)
+    for span in spans(block.shape[1], _PROMPT / (4 * factors.size)):
+        blas.ztrsm(1, factors, block[:, span], lower=True, diag=True, overwrite_b=True)
+    return block
+
+
+def _solve_upper(factors: Array, block: Array) -> Array:
+    """block U⁻¹, in place."""
+    from scipy.linalg import blas
+
+    for span in spans(len(block), _PROMPT / (4 * factors.size)):
+        block[span] = blas.ztrsm(1, factors, block[span], side=1, overwrite_b=True)
+    return block
+
+
+def _subtract(left: Array, right: Array, out: Array) -> None:
+    """out −= left @ right."""
+    from scipy.linalg import blas
+
+    for span in spans(out.shape[1], _PROMPT / (8 * left.size)):
+        blas.zgemm(-1, left, right[:, span], 1, out[:, span], overwrite_c=True)
+
+
 def eliminate(blocks: Blocks, right: list[Array], order: Order) -> None:
     """Gaussian elimination that pivots within blocks, and overwrites its arguments.
 
     Diagonal blocks are nearly singular, so their triangular factors are applied one to each side.
     An inverse applied to one side would lose half the digits.
     """
-    from scipy.linalg import blas, lapack
-
     for cell, others in order:
-        lu = partial(lapack.zgetrf, blocks[cell, cell], overwrite_a=True)
-        factors, pivots, _ = interruptibly(lu) if len(right[cell]) > _SLOW else lu()
-        blocks[cell, cell] = factors
-
-        def forward(block: Array, factors: Array = factors, pivots: Array = pivots) -> Array:
-            block = lapack.zlaswp(block, pivots, overwrite_a=True)
-            return blas.ztrsm(1, factors, block, lower=True, diag=True, overwrite_b=True)
-
-        right[cell] = forward(right[cell])
+        factors, pivots = _factorised(blocks[cell, cell])
+        blocks[cell, cell], right[cell] = factors, _solve_lower(factors, pivots, right[cell])
         for other in others:
-            blocks[cell, other] = forward(blocks[cell, other])
+            blocks[cell, other] = _solve_lower(factors, pivots, blocks[cell, other])
         for row in others:
-            lower = blas.ztrsm(1, factors, blocks.pop((row, cell)), side=1, overwrite_b=True)
-            right[row] = blas.zgemm(-1, lower, right[cell], 1, right[row], overwrite_c=True)
+            lower = _solve_upper(factors, blocks.pop((row, cell)))
+            _subtract(lower, right[cell], right[row])
             for column in others:
-                old = {"beta": 1, "c": blocks[row, column]} if (row, column) in blocks else {}
-                blocks[row, column] = blas.zgemm(
-                    -1, lower, blocks[cell, column], **old, overwrite_c=True
-                )
+                if (row, column) not in blocks:
+                    blocks[row, column] = np.zeros((len(lower), len(right[column])), complex, "F")
+                _subtract(lower, blocks[cell, column], blocks[row, column])
 
 
 def substitute(blocks: Blocks, right: list[Array], order: Order) -> list[Array]:
-    """The solution, after `eliminate`. A start of its order gives that of those cells alone."""
+    """The solution, after `eliminate`. It overwrites `right`."""
     from scipy.linalg import blas
 
-    solved: dict[int, Array] = {}
     for cell, others in reversed(order):
-        rest = right[cell]
-        for other in solved.keys() & others:
-            rest = blas.zgemm(-1, blocks[cell, other], solved[other], 1, rest)
-        solved[cell] = blas.ztrsm(1, blocks[cell, cell], rest)
-    return [solved[cell] for cell in sorted(solved)]
+        for other in others:
+            _subtract(blocks[cell, other], right[other], right[cell])
+        right[cell] = blas.ztrsm(1, blocks[cell, cell], right[cell], overwrite_b=True)
+    return right

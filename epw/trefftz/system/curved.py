@@ -20,7 +20,7 @@ from epw.waves.plane import PlaneWaves
 MANY_WALLS = 48  # a cell with more has a curved wall
 _SMALL = 8.0  # a face is small if no wave's exponent changes by more from its middle to a corner
 _NODES_A_CHANGE = 0.6  # a Gauss rule starts to converge at ½
-_POINTS_A_WAVE = 40  # up to this many, a rule costs less than the rest, and gets spare nodes
+_POINTS_A_WAVE = 40  # up to this many, a rule costs less than the rest, and gets more nodes
 _STEEP = 4  # times the median rate: only edge waves are steeper
 _ALIVE = -20.0  # log of a peak on a face, under which the wave's square is lost in rounding
 _TILE = 256  # points in one product, so that memory goes with the waves alone
@@ -43,12 +43,13 @@ def node_counts(waves: PlaneWaves, walls: Sequence[Wall | Interface]) -> Array:
     changes = fastest * np.maximum.reduceat(spokes, firsts) / 2
     is_small, counts = changes <= _SMALL, (_NODES_A_CHANGE * changes).astype(int) + 1
     triangles, budget = (sizes - 2) * is_small, _POINTS_A_WAVE * len(waves)
-    extra = sum(triangles @ (counts + more) ** 2 <= budget for more in (1, 2, 3))
+    # One spare node is never left out: a facet's tilt against a wave's slope is of degree 2.
+    extra = 1 + sum(triangles @ (counts + more) ** 2 <= budget for more in (2, 3))
     return (counts + extra) * is_small
 
 
 def add_by_rule(
-    sides: Sequence[Side], data: RightSide, waves: PlaneWaves, count: int, block: Array
+    sides: Sequence[Side], data: Sequence[RightSide], waves: PlaneWaves, count: int, block: Array
 ) -> Array:
     """Add these parts of one wall to their cell's block, and return their right side."""
     from scipy.linalg import blas
@@ -56,12 +57,14 @@ def add_by_rule(
     triangles, owners = convex.fan([side.face.corners for side in sides])
     points, weights = triangle_rule(triangles, count)
     normals = np.repeat(np.array([side.face.normal for side in sides])[owners], count**2, axis=0)
-    side, right = sides[0], np.zeros((len(waves), data.columns), complex)
+    side, right = sides[0], np.zeros((len(waves), sum(d.columns for d in data)), complex)
     for span in spans(len(points), _TILE):
         values = waves(points[span])
         tests = values * side.test.of_waves(waves, normals[span]) * weights[span, None]
         trials = values * side.trials[side.face.cell].of_waves(waves, normals[span])
         blas.zgemm(1, tests, trials, 1, block, trans_a=2, overwrite_c=True)
-        given = data.data(side, normals[span], points[span], np.arange(data.columns))
+        given = np.hstack(
+            [d.data(side, normals[span], points[span], np.arange(d.columns)) for d in data]
+        )
         right += blas.zgemm(1, tests, given, trans_a=2)
     return right

@@ -1,0 +1,197 @@
+"""What the fields leave of each condition, and the sums of that from which errors follow.
+
+A residual ρ of the trace a∂ₙ + b is orthogonal to all that the waves resolve. So it is mended by
+a wave that decays from the face at their resolution k or faster, with the slope Λ = k·tanh(k·depth)
+for each unit of its value. On an interface, each side mends half the jumps in u and in ∂ₙu.
+
+    amplitude² = |ρ|²/(a²Λ² + |b|²)
+    r²         = Λ·amplitude² + η|ρ|²/(a²η² + |b|²)      its energy, and what the weak form charges
+    local²     = ∫ amplitude²/(2k + 1/depth)             its mean square, times the volume
+"""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from epw._checks import Array
+from epw._machine import blas_threads, spans
+from epw.cells.partition import Wall
+from epw.geometry import convex
+from epw.trefftz.accuracy.samples import Patches
+from epw.trefftz.accuracy.watch import Watch
+from epw.trefftz.discrete import Solution
+from epw.trefftz.physics.flux import SLOPE, VALUE, Trace
+from epw.trefftz.problem import Problem
+from epw.trefftz.system.curved import MANY_WALLS
+from epw.trefftz.system.weak_form import Side, sheets_of
+from epw.waves.plane import combine
+
+_BESIDE = 2.5  # radians of the resolution: so near to a crease, a residual is put down to it
+_MARKS = 200  # points on a crease as long as the diameter, to measure that distance from
+_PAIRS_AT_ONCE = 2**18  # of receivers and samples
+
+
+class Sums(NamedTuple):
+    """By cause: each cell's faces, then those beside unserved creases again, and last rounding."""
+
+    products: Array  # (causes, duals, fields): ∫ r(dual) r(field)
+    common: Array  # (causes, fixed duals, fixed duals): the same with the residuals' phases
+    local: Array  # (causes, fields): local², in the cause's cell
+    near: Array  # (causes, receivers, fields): amplitude², as it reaches each receiver
+
+
+class _Measured(NamedTuple):
+    """On one side of a sheet, with a column for each field and each dual."""
+
+    points: Array
+    weights: Array
+    rates: Array  # k
+    signed: Array  # r for each trace apart, with the residual's phase
+    r: Array
+    local: Array
+    amplitudes: Array
+
+
+class _Sheet:
+    """An interface, or all walls of one cell that have one condition."""
+
+    def __init__(self, problem: Problem, sides: Sequence[Side]) -> None:
+        self.face, self.etas = sides[0].face, np.array([side.eta for side in sides])
+        self.cells = [*sides[0].trials]
+        self.patches = Patches([side.face for side in sides])
+        self.depths = np.min(
+            [_depths(problem, k, self.patches.normals) for k in self.cells], axis=0
+        )
+
+
+def _depths(problem: Problem, index: int, normals: Array) -> Array:
+    """How thick the air is along each normal."""
+    cell = problem.cells[index]
+    if len(problem.walls[index]) > MANY_WALLS:
+        return np.ptp(cell.vertices[:: 1 + len(cell.vertices) // 500] @ normals.T, axis=0)
+    both = convex.ray_lengths(problem.layout.triangles, cell.center, np.vstack([normals, -normals]))
+    return both.reshape(2, -1).sum(axis=0)
+
+
+class Residuals:
+    def __init__(self, problem: Problem, watch: Watch) -> None:
+        self._problem, self._watch = problem, watch
+        self._drives = problem.right_side.drive, watch.right_side.drive
+        self._sheets = [_Sheet(problem, sides) for sides in sheets_of(problem.sides, problem.laws)]
+
+    @functools.cached_property
+    def _unserved(self) -> Any:
+        """A tree of points along the creases that have no waves."""
+        from scipy.spatial import KDTree
+
+        creases = self._problem.layout.creases.where(self._problem.unserved)
+        counts = np.ceil(_MARKS * creases.lengths / self._problem.layout.diameter).astype(int)
+        owners = np.repeat(np.arange(len(counts)), counts)
+        shares = (np.arange(len(owners)) - (counts.cumsum() - counts)[owners] + 0.5) / counts[
+            owners
+        ]
+        starts, ends = creases.ends[owners].transpose(1, 0, 2)
+        return KDTree(starts + shares[:, None] * (ends - starts))
+
+    def _conditions(
+        self, sheet: _Sheet, solution: Solution, points: Array, normals: Array
+    ) -> Iterator[tuple[Trace, Array]]:
+        """Each trace, with the residual that one side of the sheet has to mend."""
+
+        def of_waves(cell: int, trace: Trace) -> Array:
+            rows = np.empty((len(points), 5))
+            rows[:, :3], rows[:, 3:] = trace.of_slope.real * normals, _parts(trace.of_value)
+            return combine(solution.sets[cell], solution.coefficients[cell], points, rows)
+
+        face, drives = sheet.face, [(drive, np.arange(drive.fields)) for drive in self._drives]
+        if isinstance(face, Wall):
+            trace = self._problem.laws[face.name].trace
+            data = np.hstack([drive.on_wall(face, normals, points, all_) for drive, all_ in drives])
+            yield trace, of_waves(face.cell, trace) - data
+            return
+        for trace in (VALUE, SLOPE):
+            data = np.hstack([drive.across(face, trace, points, all_) for drive, all_ in drives])
+            yield trace, (of_waves(face.cell, trace) - of_waves(face.other, trace) - data) / 2
+
+    def _measured(self, sheet: _Sheet, solution: Solution) -> _Measured:
+        spaces = [(self._problem.spaces[k], float(solution.levels[k])) for k in sheet.cells]
+
+        def resolutions(points: Array) -> Array:
+            return np.array([space.resolution(level, points) for space, level in spaces])
+
+        bandwidth = min(space.bandwidth(level) for space, level in spaces)
+        samples = sheet.patches.samples(bandwidth, lambda x: resolutions(x).max(axis=0))
+        points, weights, faces, _ = samples
+        slow, depths = resolutions(points).min(axis=0), sheet.depths[faces]
+        # What changes sign across a narrow face, as on the facets of a curved wall, fades faster.
+        fast, normals = np.hypot(slow, np.pi / sheet.patches.widths[faces]), sheet.patches.normals
+        signed, squares = [], np.zeros(())
+        for trace, residuals in self._conditions(sheet, solution, points, normals[faces]):
+            low, high = (
+                _factors(trace, k, depths, sheet.etas[faces])[..., None] for k in (slow, fast)
+            )
+            factors = high + samples.coherence(residuals) * (low - high)
+            squares = squares + factors * (residuals.real**2 + residuals.imag**2)
+            signed.append(np.sqrt(factors[0]) * residuals)
+        return _Measured(points, weights, slow, np.array(signed), np.sqrt(squares[0]), *squares[1:])
+
+    def sums(self, solution: Solution) -> Sums:
+        watch, cells, fields = self._watch, len(self._problem.cells), self._drives[0].fields
+        duals, causes = len(watch.duals), 2 * cells + 1
+        sums = Sums(
+            np.zeros((causes, duals, fields)),
+            np.zeros((causes, watch.fixed, watch.fixed), complex),
+            np.zeros((causes, fields)),
+            np.zeros((causes, len(watch.receivers), fields)),
+        )
+        with blas_threads(1):
+            for sheet in self._sheets:
+                self._add(sheet, self._measured(sheet, solution), sums)
+        # The damping of the coefficients is one more term of the weak form, whose size is 2i.
+        for columns, damping in zip(solution.coefficients, solution.dampings, strict=True):
+            own, of_duals = np.split(
+                np.abs(columns) * np.sqrt(damping / 2)[:, None], [fields], axis=1
+            )
+            sums.products[-1] += of_duals.T @ own
+            sums.common[-1] += of_duals[:, : watch.fixed].T @ of_duals[:, : watch.fixed]
+        return sums
+
+    def _add(self, sheet: _Sheet, seen: _Measured, sums: Sums) -> None:
+        watch, fields, is_beside = self._watch, self._drives[0].fields, np.zeros(len(seen.r), bool)
+        if isinstance(sheet.face, Wall) and self._problem.unserved.any():
+            is_beside = self._unserved.query(seen.points)[0] * seen.rates < _BESIDE
+        heard = np.flatnonzero(np.isin(watch.parts[watch.receiver_cells], watch.parts[sheet.cells]))
+        fixed = seen.signed[..., fields : fields + watch.fixed].reshape(-1, watch.fixed)
+        for offset, own in ((0, ~is_beside), (len(self._problem.cells), is_beside)):
+            if not own.any():
+                continue
+            causes, weights = np.add(sheet.cells, offset), seen.weights * own
+            sums.products[causes] += (seen.r[:, fields:].T * weights) @ seen.r[:, :fields]
+            sums.common[causes] += (fixed.T.conj() * np.tile(weights, len(seen.signed))) @ fixed
+            sums.local[causes] += weights @ seen.local[:, :fields]
+            for span in spans(len(heard), _PAIRS_AT_ONCE / len(weights)):
+                reach = _reach(watch.receivers[heard[span]], seen.points, seen.rates) * weights
+                sums.near[causes[:, None], heard[span]] += (
+                    reach @ seen.amplitudes[:, :fields] / len(causes)
+                )
+
+
+def _parts(number: complex) -> tuple[float, float]:
+    return number.real, number.imag
+
+
+def _factors(trace: Trace, rates: Array, depths: Array, eta: Array) -> Array:
+    """r², local² and amplitude² for a residual of 1."""
+    a, b = abs(trace.of_slope), abs(trace.of_value)
+    stiffness = rates * np.tanh(rates * depths)
+    amplitudes = 1 / ((a * stiffness) ** 2 + b**2)
+    energy = stiffness * amplitudes + eta / ((a * eta) ** 2 + b**2)
+    return np.array([energy, amplitudes / (2 * rates + 1 / depths), amplitudes])
+
+
+def _reach(receivers: Array, points: Array, rates: Array) -> Array:
+    """The weights of amplitude² at each receiver. On a plane through it, their integral is 1."""
+    distances = np.linalg.norm(receivers[:, None] - points, axis=-1)
+    return 2 / np.pi * rates**2 * np.exp(-2 * rates * distances)

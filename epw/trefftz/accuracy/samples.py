@@ -1,0 +1,89 @@
+"""Points on faces at which residuals are measured: as dense as the waves resolve, and no denser."""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from epw._checks import Array
+from epw.cells.partition import Interface, Wall
+from epw.geometry.ball import gauss
+from epw.geometry.flat import cross
+from epw.geometry.patches import place, side_lengths
+
+_PANEL = 2.5  # radians of the highest resolved wavenumber over a panel of two Gauss nodes
+_LAYER = 4  # the ratio of neighbouring panels towards a singularity
+
+
+class Samples(NamedTuple):
+    """They come in bins, each of which crosses its face the short way."""
+
+    points: Array
+    weights: Array
+    faces: Array  # the index of each point's face
+    bins: Array  # the index of each bin's first point
+
+    def coherence(self, values: Array) -> Array:
+        """For each point and column: the share of its bin's mean square that the mean holds."""
+        weighted = self.weights[:, None] * values
+        squares = np.add.reduceat((weighted * values.conj()).real, self.bins)
+        squares *= np.add.reduceat(self.weights, self.bins)[:, None]
+        shares = np.abs(np.add.reduceat(weighted, self.bins)) ** 2 / np.where(squares, squares, 1)
+        return np.repeat(shares, np.diff(self.bins, append=len(values)), axis=0)
+
+
+class Patches:
+    """Faces in quadrilaterals, each with its longer sides first. A triangle repeats a corner."""
+
+    def __init__(self, faces: Sequence[Wall | Interface]) -> None:
+        sizes = np.array([len(face.corners) for face in faces])
+        counts, firsts = (sizes - 1) // 2, np.cumsum(sizes) - sizes
+        self._faces = owners = np.repeat(np.arange(len(faces)), counts)
+        steps = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+        picks = (2 * steps[:, None] + np.arange(4)) * (0, 1, 1, 1)
+        corners = np.concatenate([face.corners for face in faces])
+        corners = corners[firsts[owners, None] + np.minimum(picks, sizes[owners, None] - 1)]
+        lengths = side_lengths(corners)
+        is_turned = lengths[:, 0] < lengths[:, 1]
+        self._corners = np.where(is_turned[:, None, None], corners[:, [1, 2, 3, 0]], corners)
+        self._lengths = np.sort(lengths)[:, ::-1]
+        self.normals = np.array([face.normal for face in faces])
+        diagonals = corners[:, 2:] - corners[:, :2]
+        areas = np.linalg.norm(cross(diagonals[:, 0], diagonals[:, 1]), axis=1) / 2
+        longest = np.maximum.reduceat(self._lengths[:, 0], np.cumsum(counts) - counts)
+        self.widths = np.bincount(owners, areas) / longest
+
+    def samples(self, bandwidth: float, resolution: Callable[[Array], Array]) -> Samples:
+        """With layers towards each side at whose corners the resolution is finer."""
+        panels = np.ceil(self._lengths * bandwidth / _PANEL).astype(int).clip(1)
+        at_corners = resolution(self._corners.reshape(-1, 3)).reshape(-1, 4)
+        at_ends = at_corners[:, [[[0, 3], [1, 2]], [[0, 1], [2, 3]]]].max(axis=-1)
+        ratios = at_ends * (self._lengths / panels)[..., None] / _PANEL
+        layers = np.round(np.log(ratios.clip(1)) / np.log(_LAYER)).astype(int)
+        keys = np.concatenate([panels[..., None], layers], axis=-1).reshape(-1, 6)
+        kinds: dict[tuple[int, ...], list[int]] = {}
+        for index, key in enumerate(keys.tolist()):
+            kinds.setdefault(tuple(key), []).append(index)
+        found = []
+        for key, which in kinds.items():
+            (u, u_weights), (v, v_weights) = _line(*key[:3]), _line(*key[3:])
+            points, element = place(self._corners[which], np.repeat(u, len(v)), np.tile(v, len(u)))
+            weights = (element * np.outer(u_weights, v_weights).ravel()).ravel()
+            faces = np.repeat(self._faces[which], len(u) * len(v))
+            is_first = np.arange(len(weights)) % (2 * len(v)) == 0
+            found.append((points.reshape(-1, 3), weights, faces, is_first))
+        points, weights, faces, is_first = map(np.concatenate, zip(*found, strict=True))
+        return Samples(points, weights, faces, np.flatnonzero(is_first))
+
+
+@functools.cache
+def _line(panels: int, low: int, high: int) -> tuple[Array, Array]:
+    """On [−1, 1], with so many layers at each end. Plain panels narrow there too, as ripples do."""
+    panels = max(panels, 2 * (low + high > 0))
+    shares = np.linspace(-1, 1, panels + 1)
+    ends = (shares + np.sin(np.pi / 2 * shares)) / 2
+    first, last = ((1 + ends[1]) / _LAYER ** np.arange(1.0, n + 1) for n in (low, high))
+    ends = np.sort(np.concatenate([ends, first - 1, 1 - last]))
+    (nodes, weights), halves = gauss(2), np.diff(ends)[:, None] / 2
+    return (ends[:-1, None] + halves * (1 + nodes)).ravel(), (halves * weights).ravel()

@@ -1,0 +1,125 @@
+"""Where the error is watched: at points in every part of the air, and at the receivers.
+
+The error at a point is the residual, tested against the field of a unit source there: its dual.
+Duals are more right sides for the same factorisation.
+"""
+
+import numpy as np
+
+from epw._checks import Array
+from epw.cells.layout import locate
+from epw.cells.parts import parts_of
+from epw.geometry import convex
+from epw.geometry.convex import Cell
+from epw.geometry.domain import fibonacci
+from epw.trefftz.physics.drive import Drive
+from epw.trefftz.problem import Problem
+from epw.trefftz.system.right_side import RightSide
+
+_POINTS = 1500  # in the volume; a mean square over them is right to some 10%
+_LEAST_POINTS = 12  # in a cell, however small
+_DUALS, _MORE_DUALS = 2, 3  # in each part, as a mode may vanish at one; and shared out by volume
+_INWARDS = 0.7  # a dual's distance from its cell's centre, as a share of a random point's
+_RECEIVER_DUALS = 16  # further receivers take the relative error of the nearest of these
+_CLEARANCE = 0.3  # of the centre's: a dual stays so far from its cell's faces, or one radian
+_DUAL_DATA_ERROR = 1e-4  # only the size of a dual's residual counts
+_AROUND = 24  # points that measure the field around a receiver
+_WIDTH = 6  # a cube's width over its volume per area
+# The steps of a sequence that fills a cube of four dimensions evenly.
+_STEPS = 1.1673039782614187 ** -np.arange(1, 5)
+
+
+def _points_in(cell: Cell, count: int) -> Array:
+    corners, volumes = cell.cones
+    shares = (np.arange(1, count + 1)[:, None] * _STEPS) % 1
+    cones = np.searchsorted(volumes.cumsum()[:-1], shares[:, 0] * volumes.sum())
+    weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
+    return np.einsum("nc,nci->ni", weights, corners[cones])
+
+
+def _clear_of_faces(cell: Cell, point: Array, kappa: complex) -> Array:
+    """The error that spreads changes slowly, and a source on a face would only cost time."""
+    margin = min(-_CLEARANCE * convex.heights(cell.center, cell.planes).max(), 1 / abs(kappa))
+    planes = np.subtract(cell.planes, (0, 0, 0, margin))
+    return convex.pushed_under(point[None], planes, cell.center)[0]
+
+
+class Watch:
+    """
+    parts, volumes, widths
+        Each cell's part and its volume, and the width of each part.
+    points, cells, weights
+        A rule for the volume, with each point's cell.
+    duals, dual_cells, dual_parts, right_side
+        The sources of the duals. The first `fixed` watch the parts, and the others receivers.
+    receivers, receiver_cells, leaders, followed
+        `leaders` are the receivers that have duals, and `followed` counts among these.
+    around, around_cells
+        Points (receivers, k, 3) near each receiver. The cell is −1 if it is not in the same part.
+    """
+
+    def __init__(self, problem: Problem, receivers: Array) -> None:
+        self._problem, cells = problem, problem.cells
+        self.parts, self.volumes = parts_of(problem.partition), np.array([c.volume for c in cells])
+        areas = np.bincount(self.parts, problem.wall_areas)
+        sizes = np.bincount(self.parts, self.volumes)
+        self.widths = np.minimum(_WIDTH * sizes / areas, sizes ** (1 / 3))
+        counts = np.ceil(_POINTS * self.volumes / self.volumes.sum()).astype(int)
+        counts = counts.clip(_LEAST_POINTS)
+        self.points = np.vstack([*map(_points_in, cells, counts)])
+        self.cells = np.repeat(np.arange(len(cells)), counts)
+        self.weights = (self.volumes / counts)[self.cells]
+
+        picks = np.concatenate([self._picks(part) for part in range(self.parts.max() + 1)])
+        centers = np.array([cell.center for cell in cells])[self.cells[picks]]
+        fixed, self.fixed = centers + _INWARDS * (self.points[picks] - centers), len(picks)
+
+        self.receivers, self.receiver_cells = receivers, self._located(receivers)[0]
+        self.leaders, self.followed = self._leaders()
+        self.dual_cells = np.append(self.cells[picks], self.receiver_cells[self.leaders])
+        wishes = zip(self.dual_cells, np.vstack([fixed, receivers[self.leaders]]), strict=True)
+        self.duals = np.array([_clear_of_faces(cells[k], x, problem.kappa) for k, x in wishes])
+        self.dual_parts = self.parts[self.dual_cells]
+        self.around, self.around_cells = self._around()
+
+        layout, laws = problem.layout, {n: w._replace(data=0) for n, w in problem.laws.items()}
+        drive = Drive(layout, problem.partition, laws, self.duals, problem.kappa, with_images=False)
+        self.right_side = RightSide(problem.sides, drive, layout.diameter, _DUAL_DATA_ERROR)
+
+    def _located(self, points: Array) -> tuple[Array, Array]:
+        return locate([cell.planes for cell in self._problem.cells], points)
+
+    def _picks(self, part: int) -> Array:
+        """Points of the rule at equal steps of the part's volume."""
+        own = np.flatnonzero(self.parts[self.cells] == part)
+        totals = self.weights[own].cumsum()
+        count = _DUALS + round(_MORE_DUALS * totals[-1] / self.volumes.sum())
+        return own[np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])]
+
+    def _leaders(self) -> tuple[Array, Array]:
+        """Each is the receiver farthest from the earlier ones. Other parts are infinitely far."""
+        parts, leaders = self.parts[self.receiver_cells], list[int]()
+        nearest, followed = np.full(len(parts), np.inf), np.zeros(len(parts), int)
+        while nearest.max(initial=0) > (
+            0 if len(leaders) < _RECEIVER_DUALS else np.finfo(float).max
+        ):
+            leader = int(nearest.argmax())
+            distances = np.linalg.norm(self.receivers - self.receivers[leader], axis=1)
+            is_nearer = (distances < nearest) & (parts == parts[leader])
+            nearest[is_nearer], followed[is_nearer] = distances[is_nearer], len(leaders)
+            leaders.append(leader)
+        return np.array(leaders, int), followed
+
+    def _around(self) -> tuple[Array, Array]:
+        """Within half a wavelength and the part's width, over which a field cannot fade much."""
+        problem, parts = self._problem, self.parts[self.receiver_cells]
+        radii = np.minimum(self.widths[parts], np.pi / abs(problem.kappa))
+        shares = ((np.arange(1, _AROUND + 1) * _STEPS[0]) % 1) ** (1 / 3)
+        points = self.receivers[:, None] + radii[:, None, None] * shares[:, None] * fibonacci(
+            _AROUND
+        )
+        points[:, 0] = self.receivers
+        cells, excess = (a.reshape(-1, _AROUND) for a in self._located(points.reshape(-1, 3)))
+        is_kept = (excess <= 0) & (self.parts[cells] == parts[:, None])
+        is_kept[:, 0] = True
+        return points, np.where(is_kept, cells, -1)
