@@ -47,6 +47,16 @@ def parallelogram(a, b, c):
     return a, (a + b) / 2, (a + c) / 2, (b + c) / 2
 
 
+def green(error, dual):
+    """What one side of a face adds to the error at z. Each argument is a value and its ∂ₙ."""
+    return dual[0] * error[1] - error[0] * dual[1]
+
+
+def weak_term(residual, value, slope):
+    """A term of the weak form, for a test wave whose conjugate has this value and ∂ₙ."""
+    return residual * (slope + I * eta * value) / eta
+
+
 def test_impedance_wall():
     """∂ₙu − iκβu = g is x = Qy + (1 + Q)g. The factor 1 + Q = 2η/(η + κβ) is never 0."""
     (x, y), q = traces(u, slope), reflection(eta, beta)
@@ -72,6 +82,38 @@ def test_energy():
     (x, y), flow = traces(u, slope), slope * u.conjugate()
     imaginary = (flow - flow.conjugate()) / (2 * I)
     assert df.vanishes(x * x.conjugate() - y * y.conjugate() + 4 * eta * imaginary)
+
+
+def test_green_s_identity():
+    """G Δe − e ΔG is a divergence. With Δe = −κ²e and ΔG = −κ²G − δ, its integral is e(z)."""
+    axes = sp.symbols("x1:4")
+    e, dual = (sp.Function(name)(*axes) for name in "eG")
+    divergence = sum(green((e, e.diff(x)), (dual, dual.diff(x))).diff(x) for x in axes)
+    assert sp.expand(divergence - sum(dual * e.diff(x, 2) - e * dual.diff(x, 2) for x in axes)) == 0
+
+
+def test_error_from_an_interface():
+    """Its two terms are [∂ₙu][∂ₙd]/η + η[u][d] + 2i([∂ₙu]{d} − [u]{∂ₙd}), for any test function d.
+
+    For d = G, which has no jumps, that is −2i times what the interface adds to the error. The waves
+    make the form vanish, so G may be replaced by what they leave of it.
+    """
+    jump, kink, d1, d2, s1, s2 = sp.symbols("jump kink d1 d2 s1 s2")  # slopes along one normal
+    form = weak_term(traces(jump, kink)[0], d1, s1) + weak_term(traces(-jump, kink)[0], d2, -s2)
+    products = kink * (s1 - s2) / eta + eta * jump * (d1 - d2)
+    assert sp.expand(form - products - I * (kink * (d1 + d2) - jump * (s1 + s2))) == 0
+    added = green((-jump, -kink), (d1, s1))  # the exact field has no jumps
+    assert sp.expand(form.subs({d2: d1, s2: s1}) + 2 * I * added) == 0
+
+
+def test_error_from_a_wall():
+    """Tested with G, a wall's term is again −2i times what it adds to the error."""
+    e, e_slope, dual = sp.symbols("e e_slope G")
+    residual, own = -(e_slope - I * kappa * beta * e), (dual, I * kappa * beta * dual)
+    form = weak_term((1 + reflection(eta, beta)) * residual, *own)
+    assert sp.cancel(form + 2 * I * green((e, e_slope), own)) == 0
+    soft = weak_term(-2 * I * eta * -e, 0, dual)
+    assert sp.cancel(soft + 2 * I * green((e, e_slope), (0, dual))) == 0
 
 
 def test_edge_waves():

@@ -68,6 +68,8 @@ FAULTS = {
     "inward normal": ("cavities.traces", lambda f, u, slope: f(u, -slope)),
     "other sign of time": ("cavities.traces", lambda f, u, slope: f(-u, slope)),
     "outgoing trace negated": ("cavities.traces", lambda f, *a: (f(*a)[0], -f(*a)[1])),
+    "Green with a plus": ("cavities.green", lambda f, e, dual: f((-e[0], e[1]), dual)),
+    "test wave not conjugated": ("cavities.weak_term", lambda f, r, value, s: f(r, -value, s)),
     "active wall": ("cavities.reflection", lambda f, normal, beta: f(normal, -beta)),
     "edge wave that does not decay": (
         "cavities.edge_vector",
@@ -162,6 +164,9 @@ CASES = [
     ("other sign of time", "cavities.test_soft_wall"),
     ("outgoing trace negated", "cavities.test_interface"),
     ("inward normal", "cavities.test_energy"),
+    ("Green with a plus", "cavities.test_green_s_identity"),
+    ("test wave not conjugated", "cavities.test_error_from_an_interface"),
+    ("test wave not conjugated", "cavities.test_error_from_a_wall"),
     ("edge wave that does not decay", "cavities.test_edge_waves"),
     ("active wall", "cavities.test_line_of_images"),
     ("piston without its centre", "cavities.test_piston"),
