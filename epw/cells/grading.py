@@ -17,6 +17,10 @@ from epw.geometry.convex import Cell
 from epw.geometry.flat import cross, unit
 
 _RATIO = 3  # of the farthest to the nearest distance of a cell from the source
+_LAST = 2  # widths: a cell that reaches no further from the source is not cut
+_THINNEST = 0.5  # widths that a cut must leave of a cell
+_LEEWAY = 1.1  # on the ratio, lest a cell be cut for its corner alone
+_PARALLEL = 1e-6  # the sine between a face and the walls of the gap
 _MOST_CELLS = 150
 _NEAR_TRIANGLES = 24  # across whose planes the gap is measured
 _NARROWEST = 100  # slacks; smaller cells would be slivers
@@ -41,7 +45,7 @@ def gap_at(layout: Layout, point: Array) -> Gap:
 def _directions(cell: Cell, across: Array) -> Array:
     """Both ways along the length and the breadth of a cell that lies in a gap."""
     flat = cell.planes[:, :3] - np.outer(cell.planes[:, :3] @ across, across)
-    flat = unit(flat[np.linalg.norm(flat, axis=1) > 1e-6])
+    flat = unit(flat[np.linalg.norm(flat, axis=1) > _PARALLEL])
     breadth = flat[np.ptp(cell.vertices @ flat.T, axis=0).argmin()]
     length = cross(across, breadth)
     return np.array([length, -length, breadth, -breadth])
@@ -51,13 +55,13 @@ def _next_cut(cell: Cell, gap: Gap) -> Array | None:
     """It takes off the farthest part, in equal ratios that end one width from the point."""
     directions = _directions(cell, gap.across)
     levels = (cell.vertices - gap.point) @ directions.T / gap.width
-    low, high = levels.min(axis=0), levels.max(axis=0).clip(min=2)
+    low, high = levels.min(axis=0), levels.max(axis=0).clip(min=_LAST)
     cuts = high ** (1 - 1 / np.ceil(np.log(high) / np.log(_RATIO)))
-    is_due = (high > 2) & (cuts > low + 0.5)
+    is_due = (high > _LAST) & (cuts > low + _THINNEST)
     if not is_due.any():
         return None
     k = np.where(is_due, high, 0).argmax()
-    if high[k] * gap.width < 1.1 * _RATIO * np.linalg.norm(cell.nearest(gap.point) - gap.point):
+    if high[k] * gap.width < _LEEWAY * _RATIO * np.linalg.norm(cell.nearest(gap.point) - gap.point):
         return None
     return convex.plane_through(gap.point + cuts[k] * gap.width * directions[k], directions[k])
 

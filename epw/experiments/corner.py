@@ -11,7 +11,7 @@ from epw._warnings import quiet
 from epw.experiments.study import Finding, Row, Study, Table, case, curves, rows
 from epw.geometry.domain import fibonacci
 from epw.plot import figures
-from epw.trefftz.accuracy.estimate import SOURCE_BALL
+from epw.trefftz.accuracy.loudness import SOURCE_BALL
 from epw.trefftz.accuracy.watch import Watch
 from epw.trefftz.basis.spaces import Space
 from epw.trefftz.discrete import Discrete

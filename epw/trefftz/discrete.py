@@ -20,6 +20,7 @@ from epw.waves.plane import PlaneWaves
 _REGULARIZATION = 1e-13  # of a diagonal of 1 or more, where rounding leaves 1e-15
 # Beside the blocks, as `tracemalloc` counts them: for a wave, and for it with a column or a face.
 _BYTES_A_WAVE, _BYTES_A_COLUMN, _BYTES_A_FACE = 4000, 100, 300
+_FACES = 6  # of a usual cell, whose η sets the scale of its waves
 _FACES_AT_ONCE = 80  # the small ones of a curved wall go in tiles
 _POINTS_A_FACE = 10  # of the Gauss rules there
 
@@ -62,7 +63,7 @@ class Discrete:
     def solve(self, right_sides: Sequence[RightSide], seed: int) -> Solution:
         problem, rng = self.problem, np.random.default_rng([seed, self.size])
         sets = [
-            space.waves(level, eta_for(problem.kappa, space.cell.area / 6), rng)
+            space.waves(level, eta_for(problem.kappa, space.cell.area / _FACES), rng)
             for space, level in zip(problem.spaces, self.levels.tolist(), strict=True)
         ]
         with within_quotas():

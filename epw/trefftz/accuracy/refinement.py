@@ -86,14 +86,14 @@ def _steps(of_cells: Array, sizes: Array, rate: float, low: float, high: Array |
     def worst(steps: Array) -> float:
         return float((rate**steps @ of_cells).max())
 
-    wishes = np.log(np.maximum(of_cells.max(axis=1), 1e-300) / sizes) / -math.log(rate)
+    wishes = np.log(of_cells.max(axis=1).clip(np.finfo(float).tiny) / sizes) / -math.log(rate)
     aim = max(_AIM, worst(np.zeros(len(sizes)) + high - _SPARED))
     under, over = low - wishes.max(), np.max(high) - wishes.min()
     while over - under > _GRAIN / 4:
         middle = (under + over) / 2
         is_enough = worst((wishes + middle).clip(low, high)) <= aim
         under, over = (under, middle) if is_enough else (middle, over)
-    return np.round((wishes + over).clip(low, high) / _GRAIN + 0.25) * _GRAIN
+    return np.round((wishes + over).clip(low, high) / _GRAIN + 1 / 4) * _GRAIN  # rather up
 
 
 class Refinement:

@@ -30,6 +30,7 @@ from epw.waves.plane import combine
 
 _BESIDE = 2.5  # radians of the resolution: so near to a crease, a residual is put down to it
 _MARKS = 200  # points on a crease as long as the diameter, to measure that distance from
+_CORNERS = 500  # of a curved cell, which are enough to measure it
 _PAIRS_AT_ONCE = 2**18  # of receivers and samples
 
 
@@ -70,7 +71,7 @@ def _depths(problem: Problem, index: int, normals: Array) -> Array:
     """How thick the air is along each normal."""
     cell = problem.cells[index]
     if len(problem.walls[index]) > MANY_WALLS:
-        return np.ptp(cell.vertices[:: 1 + len(cell.vertices) // 500] @ normals.T, axis=0)
+        return np.ptp(cell.vertices[:: 1 + len(cell.vertices) // _CORNERS] @ normals.T, axis=0)
     both = convex.ray_lengths(problem.layout.triangles, cell.center, np.vstack([normals, -normals]))
     return both.reshape(2, -1).sum(axis=0)
 

@@ -45,12 +45,15 @@ def _clear_of_faces(cell: Cell, point: Array, kappa: complex) -> Array:
 
 
 class Watch:
-    """
-    parts, volumes, widths
-        Each cell's part and its volume, and the width of each part.
+    """The points of one problem, which stay the same from level to level.
+
+    parts, part_volumes, widths
+        Each cell's part, and the size of each part.
+    holds_cell, holds_dual
+        For each part (rows), whether each cell and each fixed dual is in it.
     points, cells, weights
         A rule for the volume, with each point's cell.
-    duals, dual_cells, dual_parts, right_side
+    duals, dual_cells, right_side
         The sources of the duals. The first `fixed` watch the parts, and the others receivers.
     receivers, receiver_cells, leaders, followed
         `leaders` are the receivers that have duals, and `followed` counts among these.
@@ -59,29 +62,28 @@ class Watch:
     """
 
     def __init__(self, problem: Problem, receivers: Array) -> None:
-        self._problem, cells = problem, problem.cells
-        self.parts, self.volumes = parts_of(problem.partition), np.array([c.volume for c in cells])
-        areas = np.bincount(self.parts, problem.wall_areas)
-        sizes = np.bincount(self.parts, self.volumes)
-        self.widths = np.minimum(_WIDTH * sizes / areas, sizes ** (1 / 3))
-        counts = np.ceil(_POINTS * self.volumes / self.volumes.sum()).astype(int)
-        counts = counts.clip(_LEAST_POINTS)
+        self._problem, cells, self.parts = problem, problem.cells, parts_of(problem.partition)
+        volumes = np.array([cell.volume for cell in cells])
+        self.holds_cell = self.parts == np.arange(self.parts.max() + 1)[:, None]
+        self.part_volumes, areas = self.holds_cell @ volumes, self.holds_cell @ problem.wall_areas
+        self.widths = np.minimum(_WIDTH * self.part_volumes / areas, self.part_volumes ** (1 / 3))
+        counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int).clip(_LEAST_POINTS)
         self.points = np.vstack([*map(_points_in, cells, counts)])
         self.cells = np.repeat(np.arange(len(cells)), counts)
-        self.weights = (self.volumes / counts)[self.cells]
+        self.weights = (volumes / counts)[self.cells]
 
-        picks = np.concatenate([self._picks(part) for part in range(self.parts.max() + 1)])
+        picks = np.concatenate([*map(self._picks, self.holds_cell)])
         centers = np.array([cell.center for cell in cells])[self.cells[picks]]
         fixed, self.fixed = centers + _INWARDS * (self.points[picks] - centers), len(picks)
+        self.holds_dual = self.holds_cell[:, self.cells[picks]]
 
         self.receivers, self.receiver_cells = receivers, self._located(receivers)[0]
         self.leaders, self.followed = self._leaders()
+        self.around, self.around_cells = self._around()
+
         self.dual_cells = np.append(self.cells[picks], self.receiver_cells[self.leaders])
         wishes = zip(self.dual_cells, np.vstack([fixed, receivers[self.leaders]]), strict=True)
         self.duals = np.array([_clear_of_faces(cells[k], x, problem.kappa) for k, x in wishes])
-        self.dual_parts = self.parts[self.dual_cells]
-        self.around, self.around_cells = self._around()
-
         layout, laws = problem.layout, {n: w._replace(data=0) for n, w in problem.laws.items()}
         drive = Drive(layout, problem.partition, laws, self.duals, problem.kappa, with_images=False)
         self.right_side = RightSide(problem.sides, drive, layout.diameter, _DUAL_DATA_ERROR)
@@ -89,20 +91,18 @@ class Watch:
     def _located(self, points: Array) -> tuple[Array, Array]:
         return locate([cell.planes for cell in self._problem.cells], points)
 
-    def _picks(self, part: int) -> Array:
-        """Points of the rule at equal steps of the part's volume."""
-        own = np.flatnonzero(self.parts[self.cells] == part)
+    def _picks(self, holds_cell: Array) -> Array:
+        """Points of the rule at equal steps of a part's volume."""
+        own = np.flatnonzero(holds_cell[self.cells])
         totals = self.weights[own].cumsum()
-        count = _DUALS + round(_MORE_DUALS * totals[-1] / self.volumes.sum())
+        count = _DUALS + round(_MORE_DUALS * totals[-1] / self.part_volumes.sum())
         return own[np.searchsorted(totals, (np.arange(count) + 0.5) / count * totals[-1])]
 
     def _leaders(self) -> tuple[Array, Array]:
         """Each is the receiver farthest from the earlier ones. Other parts are infinitely far."""
         parts, leaders = self.parts[self.receiver_cells], list[int]()
         nearest, followed = np.full(len(parts), np.inf), np.zeros(len(parts), int)
-        while nearest.max(initial=0) > (
-            0 if len(leaders) < _RECEIVER_DUALS else np.finfo(float).max
-        ):
+        while nearest.any() and (len(leaders) < _RECEIVER_DUALS or np.isinf(nearest).any()):
             leader = int(nearest.argmax())
             distances = np.linalg.norm(self.receivers - self.receivers[leader], axis=1)
             is_nearer = (distances < nearest) & (parts == parts[leader])

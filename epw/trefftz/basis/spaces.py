@@ -21,6 +21,7 @@ _SURPLUS = 1.5  # waves for each spherical wave up to that degree, since they ar
 _REAL_SURPLUS, _REAL_DEGREES = 1.35, 3.5  # the same for propagative waves; more would be dependent
 _DECAY = 0.4  # the rate of the nth evanescent wave, over √n and times the cell's radius
 _USUAL_EXPONENT = 2 / 3  # at a re-entrant right angle, for which the levels of edges are set
+_LEAST_EXPONENT = 0.5  # at the rim of a soft patch; a jump in the data needs no deeper waves
 _NO_WAVES = -2  # the level from which those of a singularity count
 _FEWEST = -1.5  # and the level under which it gets none
 _LEAST_DEPTH = 0.8  # of the range of rates, for a mild singularity
@@ -78,7 +79,7 @@ class Space:
 
     def _of_edge(self, edge: SingularEdge, level: float) -> Array:
         # The error is r^(2·exponent) at the depth r.
-        depth = max(_USUAL_EXPONENT / max(edge.exponent, 0.5), _LEAST_DEPTH)
+        depth = max(_USUAL_EXPONENT / max(edge.exponent, _LEAST_EXPONENT), _LEAST_DEPTH)
         crowding = max(np.log(edge.wedge.radius / (_ONE_POWER * edge.clearance)), 0)
         deeper = crowding * edge.strength
         taper = _TAPER * np.exp(-deeper)
