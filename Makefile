@@ -23,7 +23,9 @@ lint: $(VENV)/ready
 	$(BIN)/mypy
 
 benchmark: $(VENV)/ready
-	$(BIN)/python -m benchmarks
+	$(BIN)/pip install --quiet ngsolve
+	$(BIN)/pip install --quiet mkl || echo "No MKL here, so NGSolve takes its own, slower solver"
+	$(BIN)/python -m benchmarks all
 
 $(VENV)/ready: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

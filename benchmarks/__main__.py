@@ -1,8 +1,19 @@
-"""Run from the top of a clone, on an idle machine: python -m benchmarks [NAME ...]"""
+"""Run from the top of a clone, on an idle machine: python -m benchmarks [NAME ... | all]"""
 
 import sys
 
-from benchmarks import arrays, convergence, evaluation, faces, fits, peers, rooms, tolerances
+from benchmarks import (
+    arrays,
+    constants,
+    convergence,
+    evaluation,
+    faces,
+    fits,
+    peers,
+    rooms,
+    tolerances,
+    trust,
+)
 from epw._names import choose
 
 GROUPS = {
@@ -23,9 +34,14 @@ ON_REQUEST = {  # minutes each
     "published": convergence.published,
     "reach": fits.reach,
     "response": rooms.response,
+    "openings": trust.small_openings,
+    "peak": trust.resonator_peak,
+    "drawn": trust.drawn_problems,
+    "constants": constants.varied,
 }
 
-for group in choose(sys.argv[1:] or GROUPS, GROUPS | ON_REQUEST, {}, "benchmark"):
+names = [*GROUPS, *ON_REQUEST] if sys.argv[1:] == ["all"] else sys.argv[1:] or GROUPS
+for group in choose(names, GROUPS | ON_REQUEST, {}, "benchmark"):
     print(f"\n{group.__doc__}\n")
     for index, row in enumerate(group()):
         print("|", " | ".join(map(str, row)), "|", flush=True)

@@ -9,10 +9,10 @@ import epw
 from benchmarks.shapes import Box
 from epw._checks import Array
 from epw.cells.cavity import layout_of
+from epw.trefftz.accuracy.loudness import SOURCE_BALL
 from epw.trefftz.physics.walls import WallCondition
 
 POINTS = 1000  # in each part: a root mean square of a smooth field is then good to a few percent
-SOURCE_BALL = 0.06  # of the diagonal, as `field.error` leaves out
 _TRIALS = 8 * POINTS  # enough for air that fills a fifth of its boxes
 
 Point = tuple[float, float, float]

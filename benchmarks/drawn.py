@@ -5,7 +5,7 @@ from numpy.random import Generator
 from scipy.spatial.transform import Rotation
 
 import epw
-from benchmarks.case import SOURCE_BALL, Case, sampled_parts
+from benchmarks.case import Case, sampled_parts
 from benchmarks.kinds.fittings import patches, plates, stairs
 from benchmarks.kinds.oblique import facets, wedges
 from benchmarks.kinds.passages import necks, slits
@@ -14,6 +14,7 @@ from benchmarks.kinds.sketch import absorbing
 from benchmarks.shapes import Box, cavity_of
 from epw._checks import Array
 from epw.cells.cavity import layout_of
+from epw.trefftz.accuracy.loudness import SOURCE_BALL
 
 _SKETCHERS = (necks, slits, plates, wedges, stairs, facets, patches, resonances)
 KINDS = tuple(sketcher.__name__ for sketcher in _SKETCHERS)

@@ -62,18 +62,18 @@ def _best_of_few(work: Callable[[], Any]) -> tuple[float, Any]:
 
 
 def _against_elements() -> Rows:
-    rivals: dict[str, tuple[float, str]] = {}
     for room, hertz, tol, settings in TARGETS:
         work, judge = partial(_solve, room, hertz, tol), _judge(room, hertz, tol)
-        (seconds, field), against = _best_of_few(work), ("NGSolve: not installed", "")
-        if elements.is_installed():
-            if settings:  # without them, the room's last run stands
-                order, mesh = settings[0], hexahedra(ROOMS[room](), *settings[1:])
-                slow, found = _best_of_few(
-                    partial(elements.solve, mesh, order, wavenumber(hertz), np.array(SOURCE), BETA)
-                )
-                rivals[room] = slow, f"NGSolve, {hertz} Hz: {slow:.2f} s, error {judge(found)}"
-            against = rivals[room][1], f"{rivals[room][0] / seconds:.3g}× as fast"
+        (seconds, field), against = _best_of_few(work), ("NGSolve: not run", "")
+        if settings and elements.is_installed():
+            order, mesh = settings[0], hexahedra(ROOMS[room](), *settings[1:])
+            slow, found = _best_of_few(
+                partial(elements.solve, mesh, order, wavenumber(hertz), np.array(SOURCE), BETA)
+            )
+            against = (
+                f"NGSolve: {slow:.2f} s, error {judge(found)}",
+                f"{slow / seconds:.3g}× as fast",
+            )
         yield (
             f"{room}, {hertz} Hz, tol = {tol:.0e}",
             f"{seconds:.2f} s",

@@ -48,7 +48,7 @@ def _box(
     return Room(name, cavity, kappa, source, _robin(beta), points, exact)
 
 
-def _rooms() -> Iterator[Room]:
+def rooms() -> Iterator[Room]:
     for hertz in (20, 60, 150, 300, 500):
         yield _box(f"box, {hertz} Hz", wavenumber(hertz))
     yield _box("rigid box, 210 Hz", wavenumber(210), beta={})
@@ -100,7 +100,7 @@ def _truth(room: Room) -> Array:
 def asked_and_achieved() -> Rows:
     """The true error over tol. Boxes have an exact sum; other rooms, other waves at tol=2e-5."""
     yield "room", *(f"{tol:.0e}" for tol in TOLERANCES), "warnings", "waves and time at 1e-4"
-    for room in _rooms():
+    for room in rooms():
         truth, ratios, doubts = _truth(room), [], 0
         for tol in TOLERANCES:
             start = time.perf_counter()

@@ -12,14 +12,18 @@ from benchmarks.case import Case
 from benchmarks.converged import converged
 from benchmarks.drawn import draw
 from benchmarks.measure import Rows
+from epw._checks import Array
 
 SEEDS = range(64)
 _TOLERANCES = 1e-2, 1e-3
+_NEAR_THE_PEAK = 101.5, 101.6, 101.7
 _SURE = 3  # a reference judges an error that is so many times its own last change
 _HEADER = "problem", "tol", "waves", "seconds", "reported", "true", "true/reported", "reference"
 
 
-def _solved(case: Case, tol: float, receivers: object = None) -> tuple[epw.CavityField, float]:
+def _solved(
+    case: Case, tol: float, receivers: Array | None = None
+) -> tuple[epw.CavityField, float]:
     start = time.perf_counter()
     with warnings.catch_warnings(action="ignore", category=epw.AccuracyWarning):
         field = epw.solve(
@@ -84,6 +88,24 @@ def _openings() -> Iterator[Case]:
 def small_openings() -> Rows:
     """Vents, orifices, resonators and mufflers. "reference" is NGSolve's last change."""
     return _table(_openings())
+
+
+def resonator_peak() -> Rows:
+    """The frequency at which the field in the resonator peaks: 1/|u|² is a parabola there."""
+    yield "method", "hertz", "field at the peak"
+    cases = [openings.resonator(hertz) for hertz in _NEAR_THE_PEAK]
+    found = {
+        "NGSolve": [converged(case)[0]["resonator"] for case in cases],
+        **{
+            f"solve, tol = {tol:g}": [_solved(c, tol)[0](c.parts["resonator"]) for c in cases]
+            for tol in (0.1, 0.02)
+        },
+    }
+    for method, values in found.items():
+        inverse = 1 / np.mean(np.abs(values) ** 2, axis=1)
+        parabola = np.polynomial.Polynomial.fit(_NEAR_THE_PEAK, inverse, 2)
+        (hertz,) = parabola.deriv().roots()
+        yield method, f"{hertz:.4f}", f"{parabola(hertz) ** -0.5:.1f}"
 
 
 def drawn_problems() -> Rows:
