@@ -218,7 +218,8 @@ def solve(
         2πf/c, with Re κ > 0. For lossy air, give it an imaginary part above 0.
     source
         A position, k positions for k fields side by side, or None if only the walls' data drive
-        the field. Many sources cost little more than one.
+        the field. Many sources cost little more than one. One on a wall is refused: put it a
+        millimetre off, which costs no more.
     walls
         One `Dirichlet`, `Neumann` or `Robin` condition, or a dict from the names of walls to these.
         Walls that it leaves out are rigid.
