@@ -17,8 +17,10 @@ LOWEST, _HIGHEST = -1.0, 40.0
 SETTLED = 0.25  # the error of every part relative to itself, whatever the tolerance
 _SETTLED_DUALS = 0.15  # θ, at which higher orders add under a half
 _AT_LEVEL_0 = 4e-3  # the estimate in a plain room, which each level divides by 10
-_FIRST = -0.4, 3.5  # the range of first levels: within it, that rule holds
-_EARLY = (40, 140), (0, 0.9)  # in one cell of this κ·diameter, the error is so many levels ahead
+_SLOWER = 1.4  # digits beyond that, from which a singular edge takes two levels for each
+_PHASES = 40, 140  # κ·diameter, between which the next two change
+_EARLY = 0, 0.55  # levels by which one cell of many wavelengths is ahead of that rule
+_LOWEST_FIRST, _HIGHEST_FIRST = (-0.4, 0), 4  # under the first, the error leaps to 100%
 _GRAIN = 0.125  # of levels; a finer one would add no wave to a small cell
 _RATES = 0.12, 0.22, 0.8  # what one level does to an error: at best, until it is known, at worst
 _AIM = 0.7  # of the tolerance: a solve that just misses it is lost
@@ -41,9 +43,13 @@ class Plan(NamedTuple):
 
 def first_level(problem: Problem) -> float:
     """Where the error of a plain room is a little under the tolerance."""
-    phase = abs(problem.kappa) * problem.layout.diameter * (len(problem.cells) == 1)
-    early = np.interp(phase, *_EARLY)
-    return float(np.clip(math.log10(_AT_LEVEL_0 / problem.tol) - early, *_FIRST))
+    digits = math.log10(_AT_LEVEL_0 / problem.tol)
+    phase = abs(problem.kappa) * problem.layout.diameter
+    if len(problem.cells) == 1:
+        level = digits - float(np.interp(phase, _PHASES, _EARLY))
+    else:
+        level = digits + max(digits - _SLOWER, 0)
+    return float(np.clip(level, np.interp(phase, _PHASES, _LOWEST_FIRST), _HIGHEST_FIRST))
 
 
 def within(budget: float, problem: Problem, low: Array | float, high: Array | float) -> Discrete:
