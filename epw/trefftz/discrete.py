@@ -18,6 +18,7 @@ from epw.trefftz.system.weak_form import eta_for
 from epw.waves.plane import PlaneWaves
 
 _REGULARIZATION = 1e-13  # of a diagonal of 1 or more, where rounding leaves 1e-15
+_EXACT_PHASE = 300  # a wave's phase over its cell, beyond which rounding grows in proportion
 # Beside the blocks, as `tracemalloc` counts them: for a wave, and for it with a column or a face.
 _BYTES_A_WAVE, _BYTES_A_COLUMN, _BYTES_A_FACE = 4000, 100, 300
 _FACES = 6  # of a usual cell, whose η sets the scale of its waves
@@ -73,7 +74,9 @@ class Discrete:
             dampings = []
             for cell, waves in enumerate(sets):
                 own, diagonal = blocks[cell, cell], np.diag_indices(len(waves))
-                dampings.append(_REGULARIZATION * np.maximum(np.abs(own[diagonal]), 1))
+                phases = np.linalg.norm(waves.kappa * waves.directions, axis=1) * waves.radius
+                shares = _REGULARIZATION * np.maximum(phases / _EXACT_PHASE, 1)
+                dampings.append(shares * np.maximum(np.abs(own[diagonal]), 1))
                 own[diagonal] += dampings[-1]
             eliminate(blocks, right, self._order)
             return Solution(self.levels, sets, substitute(blocks, right, self._order), dampings)

@@ -68,7 +68,7 @@ class CavityField(Field):
     doubts
         The warnings that `solve` gave, if any.
     history
-        The unknowns and the estimated error of each solve on the way. The last is this field's.
+        The unknowns and the estimated error of each solve on the way.
     cavity, kappa, sources
         The problem; `sources` has shape (k, 3), and no rows if there is none.
 

@@ -36,8 +36,8 @@ _ADVICE = {
         "simplify the walls, or ask for a larger tol."
     ),
     "rounding": (
-        "More waves would not help, since kappa is so near an eigenvalue of the cavity that "
-        "rounding is amplified: move kappa, add some loss, or ask for a larger tol."
+        "More waves would not help, since rounding is amplified, as it is near an eigenvalue of "
+        "the cavity: move kappa, add some loss, or ask for a larger tol."
     ),
     "resonance": (
         "The field does not settle as waves are added, so kappa is at or very near an eigenvalue "
@@ -171,16 +171,24 @@ def solve_request(
         levels = start.levels
     step: Discrete | str = within(request.budget, problem, np.minimum(levels, 0), levels)
     refinement, estimator = Refinement(tol, request.budget), Estimator(problem, request.receivers)
-    history = []
+    history, kept = [], None
     while isinstance(step, Discrete):
         if step.problem is not problem:
-            problem, estimator = step.problem, Estimator(step.problem, request.receivers)
+            problem, estimator, kept = (
+                step.problem,
+                Estimator(step.problem, request.receivers),
+                None,
+            )
         solution = step.solve([problem.right_side, estimator.watch.right_side], request.seed)
         estimate = estimator.estimate(solution)
         history.append((step.size, float(estimate.errors.max())))
+        if kept is None or not estimate.confirms(kept[1]):
+            kept = solution, estimate
         if report:
             report(*history[-1])
         step = refinement.after(step, estimate)
+    if step and kept:
+        solution, estimate = kept
     errors, doubts = estimate.errors, [_doubt(estimate, tol, step)] if step else []
     if (rough := problem.right_side.unresolved) > _ROUGH * max(tol, errors.max()):
         errors = np.maximum(errors, rough)
@@ -234,7 +242,7 @@ def solve(
     progress
         True to report on standard error, or a function of each solve's size and error.
 
-    If `tol` cannot be met, or κ is an eigenvalue, the last field comes with an `AccuracyWarning`.
+    If `tol` cannot be met, or κ is an eigenvalue, the best field comes with an `AccuracyWarning`.
 
     >>> import epw
     >>> room = epw.Cavity.prism([(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)], 3)

@@ -35,13 +35,13 @@ def test_one_percent_from_an_eigenvalue_is_none(factor):
     assert epw.solve(THREE_SQUARES, factor * EIGENVALUE, source=(0.3, 1.4, 0.4)).doubts == ()
 
 
-def test_a_tolerance_under_the_floor_gives_the_last_field():
+def test_a_tolerance_under_the_floor_gives_the_best_field():
     with pytest.warns(epw.AccuracyWarning, match="floor"):
         field = epw.solve(BOX, 1, source=SOURCE, walls=SOME, tol=1e-13)
     points = points_in(BOX, SOURCE, 100)
     exact = box_field(SIZE, 1, SOURCE, points, dict.fromkeys(BOX.walls, 0.1))
     assert relative(field(points), exact) < 3 * field.error < 1e-6
-    assert field.error == field.history[-1][1]
+    assert field.error == min(error for _, error in field.history)
 
 
 def test_the_memory_budget_holds_and_is_named():

@@ -21,6 +21,7 @@ from epw.trefftz.problem import Problem
 
 FLOOR = 1e-8  # the normal equations square the conditioning, so no estimate is trusted below this
 UNSETTLED = 0.5  # the θ from which no digit is trusted: 1, with a margin of 2
+_CALM = 0.01  # a θ that leaves no room for a hidden resonance
 _QUIETEST = 1e-3  # a part that is more than 60 dB down is measured against that level
 _HUGE = 1e100  # stands for an error that is not finite, and can still be added up
 _PEAK = 2  # a local error at one point, over its root mean square about the point
@@ -39,6 +40,13 @@ class Estimate(NamedTuple):
     errors: Array  # of each field: over the volume, or at its worst receiver
     shares: Shares
     shift: float  # by how much an eigenvalue κ² may be off where θ is largest, relative to κ²
+    caution: float  # the factor by which solves have so far shown the estimates to be too low
+
+    def confirms(self, earlier: "Estimate") -> bool:
+        """Whether the earlier solution was better, and nothing since has cast doubt on it."""
+        is_settled = self.shares.duals.sum(axis=0).max() < _CALM
+        is_worse = (self.errors >= earlier.errors).all()
+        return bool(is_settled and is_worse and self.caution == earlier.caution)
 
 
 def _shares(squares: Array, norms: Array) -> Array:
@@ -85,7 +93,7 @@ class Estimator:
         shares = Shares(
             caution * of_volume, caution * _in_the_worst(at_receivers), caution * of_parts, thetas
         )
-        return Estimate(_in_full(caution * errors, theta), shares, shift)
+        return Estimate(_in_full(caution * errors, theta), shares, shift, caution)
 
     def _in_the_parts(self, sums: Sums, loudness: Loudness) -> Array:
         """∫ |error|² by (causes, parts, fields)."""

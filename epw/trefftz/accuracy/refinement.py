@@ -31,6 +31,7 @@ _BLAME = 0.4  # of an error: what a cause must account for before it is acted on
 _WEAKER = 0.1  # seams down to this share of the strongest are cut together
 _PATIENCE = 3e11  # operations, some seconds, spent on a tolerance that is out of reach
 _EIGENVALUE = 1e-7  # so near to one, relative to κ², it is useless to go on
+_FINE = 1e-3  # an error under this that doubles with more waves has met their rounding
 _NEAR_THE_FLOOR = 300  # times the floor: an error that stalls under this is rounding
 
 
@@ -163,6 +164,8 @@ class Refinement:
             return "floor"
         if rounding > 1 and has_stalled:
             return "rounding"
+        if now.operations > _PATIENCE and 2 * min(errors) < errors[-1] < _FINE:
+            return "floor"
         # Without edge waves, an error falls as 1/waves at best, and memory grows as their square.
         if unserved > math.sqrt(self._budget / now.memory) and len(errors) > 1:
             return "detail"
