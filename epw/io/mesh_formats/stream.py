@@ -29,3 +29,9 @@ class Stream:
     def take_list(self, count_code: str, code: str) -> tuple[Any, ...]:
         """As many numbers as the next one says."""
         return self.take(code, int(self.take(count_code)[0]))
+
+    def rest(self) -> bytes:
+        """What has not been taken, without white space at its ends."""
+        if self._order:
+            return self._content[self._place :].strip()
+        return b" ".join(self._words[self._place :])
