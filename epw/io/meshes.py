@@ -12,10 +12,9 @@ from epw.cells.cavity import Cavity
 from epw.cells.surface import Surface, closed_surface
 from epw.geometry.polygons import Polygons
 from epw.geometry.polyhedron import MAX_DENT, Polyhedron, dent
-from epw.io.mesh_formats import gmsh, obj, ply, stl
-from epw.io.reading import as_text, read_bytes
+from epw.io.mesh_formats import volumes
+from epw.io.models import read_contents, require_read
 
-_READERS = {".stl": stl.read, ".obj": obj.read, ".ply": ply.read, ".msh": gmsh.read}
 _FOR_ROOMS = "For a room of any shape, use epw.read_cavity and epw.solve"
 _MOST_WARP = 3e-4  # of the diagonal, for a cavity's face
 _COARSE_DENT = 0.05  # a coarse mesh of a convex body can be dented this much
@@ -25,20 +24,14 @@ _MAX_AREA_CHANGE = 0.05  # a notch in a thin plate is shallow, but changes the a
 @quiet
 def read_surface(path: PathLike, most_warp: float = np.inf) -> Surface:
     """The closed surface in a mesh file, or the boundary of its volume mesh, with named walls."""
-    suffix = check.option(Path(path).suffix.lower(), f"the suffix of the mesh {path}", _READERS)
-    content = read_bytes(path)
-    is_binary_ply = suffix == ".ply" and b"format binary_" in content[:10_000]
-    if not is_binary_ply and (text := as_text(content)):
-        content = text.read().replace("−", "-").encode()
+    contents = read_contents(path)
     try:
-        faces = _READERS[suffix](content)
-    except (ValueError, TypeError, LookupError, OverflowError) as error:
-        cause = error if isinstance(error, ValueError) else "it is damaged"
-        raise ValueError(f"{path} cannot be read as a {suffix} mesh: {cause}") from None
-    try:
-        return closed_surface(*faces, most_warp)
+        require_read(contents)
+        surface = volumes.boundary(contents) if contents.cells else contents.surface
+        return closed_surface(*surface, most_warp)
     except ValueError as error:
-        partial = b"$PhysicalNames" in content and "is open" in str(error)
+        is_grouped = Path(path).suffix.lower() == ".msh" and any(contents.names)
+        partial = is_grouped and "is open" in str(error)
         advice = ". Gmsh saves only the physical groups, unless Mesh.SaveAll = 1" * partial
         raise ValueError(f"{path}: {error}{advice}") from None
 
@@ -66,7 +59,7 @@ def _convex_body(surface: Surface) -> Polyhedron:
 
 
 def read_mesh(path: PathLike) -> Polyhedron:
-    """The convex body in an STL, OBJ, PLY or Gmsh file. STL and Gmsh need the extra `mesh`.
+    """The convex body in an STL, OBJ, PLY or Gmsh file. STL needs the extra `mesh`.
 
     The file holds a closed surface, or a volume mesh whose boundary is taken. Split vertices,
     T-junctions and concave faces do no harm. The result is the convex hull, so the surface may be

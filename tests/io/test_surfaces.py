@@ -199,12 +199,12 @@ def test_gmsh_4_with_faces_in_two_groups_one_or_none(version, order, sign, saved
     assert areas(saved("msh", content)) == {"Fußboden 1": 12, "all": 10, "7": 7.5, "default": 29.5}
 
 
-def msh_2(cells, nodes="Nodes"):
+def msh_2(cells):
     """Cells are (type, group, corners)."""
     points = [("", (tag, *corner)) for tag, corner in enumerate(CORNERS, 1)]
     rows = [("", (n, t, 2, g, 1, *np.add(c, 1))) for n, (t, g, c) in enumerate(cells, 1)]
     bodies = (packed("", ("", [len(part)]), *part) for part in (points, rows))
-    return msh("2.2", "", **dict(zip((nodes, "Elements"), bodies, strict=True)))
+    return msh("2.2", "", **dict(zip(("Nodes", "Elements"), bodies, strict=True)))
 
 
 def test_gmsh_2_with_a_volume_in_two_groups(saved):
@@ -251,7 +251,6 @@ def twisted_prism(count):
         ("stl", stl_solid("", BOX).replace(".", ","), "decimal points"),
         ("stl", b"solid".ljust(80) + struct.pack("<I", 12) + bytes(300), "cut off"),
         ("ply", "ply\nformat ascii 1.0\nelement vertex many\nend_header\n", "not understood"),
-        ("msh", msh_2([(3, 1, FLOOR)], "ParametricNodes"), "SaveParametric = 0"),
         ("msh", msh_2([(3, 1, FLOOR)]), "is open.*SaveAll = 1"),
         ("msh", msh_2([(3, 1, FLOOR)])[:-20], r"cut off in its section \$Elements"),
         ("msh", msh_2([(3, 1, (0, 1, 2, 99))]), "damaged.*export it again"),

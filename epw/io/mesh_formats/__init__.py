@@ -1,1 +1,1 @@
-"""One module for each format. Its `read` gives the faces as the file has them, unchecked."""
+"""One module for each format. Its `read` gives the `Contents` as the file has them, unchecked."""

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from epw.cells.surface import UNNAMED, Surface
+from epw.geometry.polygons import Face
+from epw.io.mesh_formats.contents import Contents, counted, listed
 from epw.io.mesh_formats.stream import Stream
 
 _ORDERS = {"ascii": "", "binary_little_endian": "<", "binary_big_endian": ">"}
@@ -26,6 +28,8 @@ _TYPES = {
     "d": "double float64",
 }
 _CODES = {name: code for code, names in _TYPES.items() for name in names.split()}
+_CORNERS = ("vertex_indices", "vertex_index")
+_NEW_STRIP = -1
 Element = tuple[str, int, dict[str, list[str]]]  # name, count, and each property's type codes
 
 
@@ -45,7 +49,24 @@ def _header(text: str) -> tuple[str, list[Element]]:
     return order, elements
 
 
-def read(content: bytes) -> Surface:
+def _triangles(strip: Face) -> list[Face]:
+    """Strips are joined by a mark, or by repeating a corner."""
+    triples = zip(strip, strip[1:], strip[2:], strict=False)
+    return [triple for triple in triples if _NEW_STRIP not in triple and len(set(triple)) == 3]
+
+
+def _notes(elements: list[Element]) -> list[str]:
+    notes = []
+    for name, count, properties in elements:
+        if name in ("face", "tristrips"):
+            if others := listed(other for other in properties if other not in _CORNERS):
+                notes.append(f"Ignored the faces' properties {others}, which name no walls.")
+        elif count and name != "vertex":
+            notes.append(f"Left out {counted(count, 'element')} of the kind {name!r}.")
+    return notes
+
+
+def read(content: bytes) -> Contents:
     end = re.search(rb"(?m)^\s*end_header[ \t]*\r?\n", content)
     if not end or b"ply" not in content[: end.start()].lower():
         raise ValueError("it is cut off, or in another format")
@@ -58,6 +79,12 @@ def read(content: bytes) -> Surface:
                 column.append(stream.take_list(*codes) if codes[1:] else stream.take(codes[0])[0])
     if not all(("vertex", axis) in found for axis in "xyz"):
         raise ValueError("its vertices have no x, y and z")
-    faces = found.get(("face", "vertex_indices")) or found.get(("face", "vertex_index"), [])
+    faces, strips = (
+        [tuple(map(int, row)) for name in _CORNERS for row in found.get((element, name), [])]
+        for element in ("face", "tristrips")
+    )
+    faces += [triangle for strip in strips for triangle in _triangles(strip)]
     vertices = np.array([found["vertex", axis] for axis in "xyz"], float).T
-    return Surface(vertices, [tuple(map(int, face)) for face in faces], [UNNAMED] * len(faces))
+    surface = Surface(vertices, faces, [UNNAMED] * len(faces))
+    doubts = ["Ignored what follows the elements that the header announces."] * bool(stream.rest())
+    return Contents(surface, [()] * len(faces), _notes(elements), doubts)

@@ -5,34 +5,69 @@ import re
 
 import numpy as np
 
+from epw._checks import Array
 from epw._extras import optional
 from epw.cells.surface import UNNAMED, Surface
+from epw.io.mesh_formats.contents import Contents, counted
+
+_HEADER, _FACET = 84, 50  # in bytes; the last four of the header count the facets
+_PADDING = b"\0\x1a \t\r\n"
 
 
-def _solids(content: bytes) -> list[tuple[str, bytes]]:
-    """trimesh gets them one by one and nameless: it renames twins, and trips over a name that
-    holds "solid", "vertex" or "normal"."""
-    if len(content) == 84 + 50 * int.from_bytes(content[80:84], "little"):
-        return [("", content)]
-    parts = re.split(rb"(?im)^[ \t]*solid\b(.*)", re.sub(rb"(?im)^[ \t]*endsolid.*", b"", content))
-    if len(parts) < 3 or b"\0" in content:
-        raise ValueError("it is cut off, or in another format")
-    return [
-        (name.decode(errors="replace").strip(), b"solid\n" + body + b"\nendsolid\n")
-        for name, body in zip(parts[1::2], parts[2::2], strict=True)
-    ]
-
-
-def read(content: bytes) -> Surface:
+def _triangles(solid: bytes) -> Array:
     optional("trimesh", "mesh")
-    load, corners, walls = optional("trimesh.exchange.stl", "mesh").load_stl, [], []
-    for name, solid in _solids(content):
-        try:
-            corners.append(np.reshape(load(io.BytesIO(solid)).get("vertices", []), (-1, 3, 3)))
-        except Exception:  # trimesh raises all kinds on a damaged file
-            raise ValueError(
-                "it is cut off, or a vertex is not three numbers with decimal points"
-            ) from None
-        walls += [name or UNNAMED] * len(corners[-1])
+    load = optional("trimesh.exchange.stl", "mesh").load_stl
+    try:
+        return np.reshape(load(io.BytesIO(solid)).get("vertices", []), (-1, 3, 3))
+    except Exception:  # trimesh raises all kinds on a damaged file
+        raise ValueError(
+            "it is cut off, or a vertex is not three numbers with decimal points"
+        ) from None
+
+
+def _contents(solids: list[tuple[str, Array]], notes: list[str], doubts: list[str]) -> Contents:
+    walls = [name or UNNAMED for name, triangles in solids for _ in triangles]
     faces = [tuple(range(first, first + 3)) for first in range(0, 3 * len(walls), 3)]
-    return Surface(np.concatenate(corners, dtype=float).reshape(-1, 3), faces, walls)
+    vertices = np.concatenate([triangles for _, triangles in solids], dtype=float).reshape(-1, 3)
+    names, declared = [(wall,) for wall in walls], [name for name, _ in solids if name]
+    return Contents(Surface(vertices, faces, walls), [*names], notes, doubts, declared)
+
+
+def _binary(content: bytes, count: int) -> Contents:
+    end, notes = _HEADER + _FACET * count, []
+    if len(content[end:].rstrip(_PADDING)) > _FACET // 2:
+        raise ValueError(f"it holds more than the {counted(count, 'triangle')} that it announces")
+    if content[end:]:
+        notes.append(f"Ignored {counted(len(content) - end, 'byte')} after the last triangle.")
+    if len({content[place - 2 : place] for place in range(end, _HEADER, -_FACET)}) > 1:
+        notes.append("Ignored the triangles' colours or attributes, which name no walls.")
+    return _contents([("", _triangles(content[:end]))], notes, [])
+
+
+def _text(content: bytes) -> Contents:
+    """trimesh gets the solids one by one and nameless: it renames twins, and trips over a name
+    that holds "solid", "vertex" or "normal"."""
+    bodies = re.sub(rb"(?im)^[ \t]*end ?solid.*", b"", content)
+    before, *parts = re.split(rb"(?im)^[ \t]*solid\b(.*)", bodies)
+    if not parts or b"\0" in content:
+        raise ValueError("it is cut off, or in another format")
+    if re.search(rb"(?im)^\s*vertex\b", before):
+        raise ValueError("it has facets before its first line 'solid'")
+    solids = []
+    for title, body in zip(parts[::2], parts[1::2], strict=True):
+        name = title.decode(errors="replace").strip()
+        facets = re.split(rb"(?<!end )\bfacet\b", body.lower())[1:]
+        # trimesh would take the corners three by three, whatever facet they belong to.
+        if any(facet.count(b"vertex") != 3 for facet in facets):
+            raise ValueError(f"it is cut off, or a facet of the solid {name!r} is no triangle")
+        solids.append((name, _triangles(b"solid\n" + body + b"\nendsolid\n")))
+        if len(solids[-1][1]) < len(facets):
+            raise ValueError(f"the facets of the solid {name!r} are not understood")
+    is_ended = re.search(rb"end ?solid", content.lower().rpartition(b"endloop")[2])
+    return _contents(solids, [], [] if is_ended else ["It may be cut off: 'endsolid' is missing."])
+
+
+def read(content: bytes) -> Contents:
+    # Four letters of a text would count more facets than a file may hold.
+    count = int.from_bytes(content[_HEADER - 4 : _HEADER], "little")
+    return _binary(content, count) if len(content) >= _HEADER + _FACET * count else _text(content)
