@@ -326,6 +326,7 @@ MSH = msh(boxes(AIR, AIR, FOAM), 2.2)
         ("stl", binary_stl(1, 0, 0), (), "more than the 1 triangle"),
         ("stl", f"solid a\n{facet(0, 1, 2, 3) * 3}endsolid", (), "'a' is no triangle"),
         ("stl", facet(0, 1, 3) + STL, (), "before its first line"),
+        ("ply", ply(FACE.replace("vertex_", ""), "3 0 1 2"), (), "no property 'vertex_indices'"),
         ("msh", MSH, "fom", "the nearest are 'foam'"),
         ("msh", MSH, ["air", "foam"], "no air is left"),
         ("msh", MSH + MSH, (), r"\$Nodes twice"),

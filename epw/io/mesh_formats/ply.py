@@ -28,6 +28,7 @@ _TYPES = {
     "d": "double float64",
 }
 _CODES = {name: code for code, names in _TYPES.items() for name in names.split()}
+_OF_FACES = ("face", "tristrips")
 _CORNERS = ("vertex_indices", "vertex_index")
 _NEW_STRIP = -1
 Element = tuple[str, int, dict[str, list[str]]]  # name, count, and each property's type codes
@@ -58,7 +59,7 @@ def _triangles(strip: Face) -> list[Face]:
 def _notes(elements: list[Element]) -> list[str]:
     notes = []
     for name, count, properties in elements:
-        if name in ("face", "tristrips"):
+        if name in _OF_FACES:
             if others := listed(other for other in properties if other not in _CORNERS):
                 notes.append(f"Ignored the faces' properties {others}, which name no walls.")
         elif count and name != "vertex":
@@ -79,9 +80,12 @@ def read(content: bytes) -> Contents:
                 column.append(stream.take_list(*codes) if codes[1:] else stream.take(codes[0])[0])
     if not all(("vertex", axis) in found for axis in "xyz"):
         raise ValueError("its vertices have no x, y and z")
+    for element, count, properties in elements:
+        if count and element in _OF_FACES and properties.keys().isdisjoint(_CORNERS):
+            raise ValueError(f"its element {element!r} has no property {_CORNERS[0]!r}")
     faces, strips = (
         [tuple(map(int, row)) for name in _CORNERS for row in found.get((element, name), [])]
-        for element in ("face", "tristrips")
+        for element in _OF_FACES
     )
     faces += [triangle for strip in strips for triangle in _triangles(strip)]
     vertices = np.array([found["vertex", axis] for axis in "xyz"], float).T
