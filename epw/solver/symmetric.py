@@ -15,6 +15,9 @@ from epw.geometry.domain import Rule
 from epw.solver.dense import DenseSystem
 from epw.solver.least_squares import Progress, Workspace
 from epw.solver.pairs import RealColumns, from_real_parts, to_real_parts
+from epw.waves.plane import PlaneWaves, combine
+
+_FEW_SUMS = 100  # copies times targets, up to which one product costs less than the matrix's FFT
 
 
 @dataclass
@@ -87,10 +90,23 @@ class SymmetricSystem(DenseSystem):
         of_real, of_imag = np.split(self._join(np.array(solutions)), 2, axis=1)
         return from_real_parts(of_real.reshape(-1, k), of_imag.reshape(-1, k))
 
+    def _summed(self, coefficients: Array, rule: Rule) -> Array:
+        """The first copy's waves take each copy's coefficients, and the sums are turned back."""
+        first = self.waves[np.arange(len(self.waves)).reshape(2, self.copies, -1)[:, 0].ravel()]
+        first = PlaneWaves(first.directions, first.kappa, log_scales=first.log_scales)
+        columns = coefficients.reshape(2, self.copies, len(first) // 2, -1).swapaxes(1, 2)
+        rows = self.condition.kernel_rows(rule, np.ones(len(rule)))
+        sums = combine(first, columns.reshape(len(first), -1), self.radius * rule.normals, rows)
+        sums = sums.reshape(self.copies, len(rule) // self.copies, self.copies, -1)
+        turned = (np.roll(sums[:, :, copy], copy, axis=0) for copy in range(self.copies))
+        return np.reshape(sum(turned), (len(rule), -1))
+
     def traces(self, coefficients: Array, rule: Rule) -> Array:
         from scipy.linalg.blas import zgemm
 
         (count, columns), k = self._shape, coefficients.shape[1]
+        if self.copies * k <= _FEW_SUMS:
+            return self._summed(coefficients, rule)
         real_parts = to_real_parts(*coefficients.reshape(2, self.copies, -1, k))
         parts = self._split(np.concatenate(real_parts, axis=1))
         blocks = list(np.empty((count, columns, len(rule) // self.copies), complex).mT)
