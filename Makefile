@@ -13,8 +13,8 @@ test: $(VENV)/ready
 
 test-mesh:
 	$(PYTHON) -m venv $(VENV)/mesh
-	$(VENV)/mesh/bin/pip install --quiet --editable ".[mesh]" pytest
-	$(VENV)/mesh/bin/pytest -q tests/io/test_meshes.py tests/io/test_surfaces.py
+	$(VENV)/mesh/bin/pip install --quiet --editable ".[mesh]" pytest meshio
+	$(VENV)/mesh/bin/pytest -q tests/io/test_meshes.py tests/io/test_surfaces.py tests/io/test_models.py
 
 lint: $(VENV)/ready
 	$(BIN)/pip install --quiet ruff mypy

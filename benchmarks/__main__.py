@@ -9,6 +9,7 @@ from benchmarks import (
     evaluation,
     faces,
     fits,
+    furnished,
     peers,
     rooms,
     tolerances,
@@ -38,6 +39,8 @@ ON_REQUEST = {  # minutes each
     "peak": trust.resonator_peak,
     "drawn": trust.drawn_problems,
     "constants": constants.varied,
+    "furnished": furnished.seeded_rooms,
+    "models": furnished.large_models,
 }
 
 names = [*GROUPS, *ON_REQUEST] if sys.argv[1:] == ["all"] else sys.argv[1:] or GROUPS

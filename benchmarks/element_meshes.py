@@ -101,8 +101,6 @@ def tetrahedra(cavity: epw.Cavity, width: float, levels: int, factor: float) -> 
 
     layout = layout_of(cavity)
     parts = [(piece.corners, piece.wall) for piece in layout.pieces]
-    if not layout.is_one_shell:  # only the cells know which walls the air touches
-        parts = [(wall.corners, wall.name) for wall in layout.partition().walls]
     solid = occ.Solid(occ.Glue([polygon_face(corners, name) for corners, name in parts]))
     creases = _singular(cavity)
     for edge in solid.edges:

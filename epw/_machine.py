@@ -113,14 +113,20 @@ def within_quotas() -> Iterator[None]:
 
 
 def in_threads(
-    task: Callable[[Item], Result], items: Sequence[Item], *, use_blas: bool = False
+    task: Callable[[Item], Result],
+    items: Sequence[Item],
+    *,
+    use_blas: bool = False,
+    pays: bool = True,
+    on_stop: Callable[[], None] = lambda: None,
 ) -> list[Result]:
     """Map a task that releases the GIL over items; say if it calls BLAS, so as to share the cores.
 
     The threads live for this call only. Numba's own pools are either unsafe to enter from two
     threads or unsafe after a fork, and they keep spinning while BLAS wants the cores.
+    Items start in order. `on_stop` lets running tasks know that the call is ending.
     """
-    count = min(threads(), len(items)) if len(items) > 1 else 1
+    count = min(threads(), len(items)) if len(items) > 1 and pays else 1
     if count == 1:
         return [task(item) for item in items]
     pool = ThreadPoolExecutor(count, initializer=lambda: setattr(_this_thread, "is_in_pool", True))
@@ -128,6 +134,7 @@ def in_threads(
         with blas_threads(1) if use_blas else nullcontext():
             return list(pool.map(quiet(task), items))
     finally:
+        on_stop()
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C waits for running items only
 
 

@@ -106,6 +106,18 @@ def test_error_from_an_interface():
     assert sp.expand(form.subs({d2: d1, s2: s1}) + 2 * I * added) == 0
 
 
+def test_symmetry():
+    """A cell's own terms are symmetric but for i(∂ₙu v − u ∂ₙv), whose integral over its boundary
+    vanishes by Green's identity. Two cells couple by y(v) y(u)/η, and so does a wall's reflection.
+    """
+    v, v_slope, q = sp.symbols("v v_slope Q")
+    (x, y), y_of_v = traces(u, slope), traces(v, v_slope)[1]
+    own = slope * v_slope / eta + eta * u * v + I * green((u, slope), (v, v_slope))
+    assert sp.expand(weak_term(x - q * y, v, v_slope) - own - q * y * y_of_v / eta) == 0
+    beyond = traces(u, -slope)  # as the other cell sees the same field
+    assert sp.expand(weak_term(-x, v, v_slope) - beyond[1] * y_of_v / eta) == 0
+
+
 def test_error_from_a_wall():
     """Tested with G, a wall's term is again −2i times what it adds to the error."""
     e, e_slope, dual = sp.symbols("e e_slope G")

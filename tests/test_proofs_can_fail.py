@@ -167,6 +167,7 @@ CASES = [
     ("Green with a plus", "cavities.test_green_s_identity"),
     ("test wave not conjugated", "cavities.test_error_from_an_interface"),
     ("test wave not conjugated", "cavities.test_error_from_a_wall"),
+    ("test wave not conjugated", "cavities.test_symmetry"),
     ("edge wave that does not decay", "cavities.test_edge_waves"),
     ("active wall", "cavities.test_line_of_images"),
     ("piston without its centre", "cavities.test_piston"),

@@ -10,7 +10,8 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._warnings import quiet
 from epw.cells.layout import Layout
-from epw.cells.surface import UNNAMED, closed_surface, touching
+from epw.cells.model import MOST_EDGES, Model, costliest, model_of
+from epw.cells.surface import UNNAMED, Surface, touching
 from epw.geometry.flat import checked_polygon, crosses_itself, flattened
 from epw.geometry.polygons import Face, Polygons
 from epw.geometry.polyhedron import Polyhedron
@@ -42,15 +43,9 @@ def _checked_walls(walls: Sequence[str] | None, count: int) -> list[str]:
     return [*map(str, names)]
 
 
-def _require_plane_polygons(vertices: Array, faces: list[Face]) -> None:
+def _require_simple_polygons(vertices: Array, faces: list[Face]) -> None:
     polygons = Polygons(vertices, faces)
-    warps, areas = polygons.warps(), polygons.areas()
-    slack = touching(vertices[np.unique(polygons.starts)])
-    for index in np.flatnonzero(warps > slack)[:1]:
-        raise ValueError(
-            f"face {index} is not flat: a corner lies {warps[index]:.2g} off its plane. "
-            "Cut it into triangles"
-        )
+    areas, slack = polygons.areas(), touching(vertices[np.unique(polygons.starts)])
     for index in polygons.winding_oddly():
         corners = vertices[[*faces[index]]]
         if np.linalg.svd(corners - corners[0], compute_uv=False)[1] <= slack:
@@ -60,20 +55,27 @@ def _require_plane_polygons(vertices: Array, faces: list[Face]) -> None:
 
 
 class Cavity:
-    """The air inside a closed surface of plane polygons, for `solve`.
+    """The air that a set of polygons encloses, for `solve`.
 
     `faces` are lists of indices into `vertices` (n, 3), either way round, convex or not. `walls`
-    has a name for each face; without it, all are "default". T-junctions and corners in single
-    precision do no harm. A closed surface inside the largest one is solid, such as a pillar or a
-    cupboard, and may touch walls or overlap others.
+    has a name for each face; without it, all are "default". They may overlap, overshoot, hide or
+    repeat each other. A face with air on both sides is a sheet, and of faces that lie on each other
+    the smaller counts, or else the later.
+
+    inside
+        A point in the air. Without it, the air is the largest closed region, and a model of
+        several rooms is refused with a point in each. All other regions are solid.
+    gap
+        Openings narrower than this are closed. Without it, a leak is refused with its place.
 
     walls
         The names of the walls.
     volume
         That of the air.
     cells
-        The convex polyhedra that the air is cut into. A cavity with more than 100 re-entrant edges
-        is not cut, and cannot be solved.
+        Convex polyhedra that fill the air. They may overlap a finely meshed curved wall.
+    notes
+        In words, all that was dropped, closed, flattened or overlaid.
 
     >>> room = Cavity.prism([(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)], height=3)
     >>> round(room.volume, 9), len(room.cells), room.contains([(1, 4, 1), (5, 4, 1)])
@@ -86,6 +88,9 @@ class Cavity:
         vertices: ArrayLike,
         faces: Iterable[Sequence[int]],
         walls: Sequence[str] | None = None,
+        *,
+        inside: ArrayLike | None = None,
+        gap: float = 0,
     ) -> None:
         corners = check.points(vertices, "vertices")
         if corners.ndim != 2 or len(corners) < 4:
@@ -94,10 +99,13 @@ class Cavity:
         if not polygons:
             raise ValueError("faces must not be empty")
         names = _checked_walls(walls, len(polygons))
-        _require_plane_polygons(corners, polygons)
-        self._layout = Layout(closed_surface(corners.copy(), polygons, names))
-        if not self._layout.is_one_shell and self._layout.can_be_cut:
-            self._layout.partition()  # shells that share a wall show only now
+        point = None if inside is None else check.point(inside, "inside")
+        gap = check.positive(gap, "gap") if np.ndim(gap) or gap != 0 else 0
+        _require_simple_polygons(corners, polygons)
+        self._model = model_of(Surface(corners.copy(), polygons, names), point, gap)
+        self._has_few_edges = self._model.sharp_edges().total() <= MOST_EDGES
+        if self._has_few_edges:
+            layout_of(self)  # so that a leak shows at once. A larger model waits until it is asked
 
     @classmethod
     def box(cls, size: ArrayLike) -> "Cavity":
@@ -135,32 +143,62 @@ class Cavity:
 
     @property
     def walls(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(self._layout.surface.walls))
+        return tuple(dict.fromkeys(self._model.surface.walls))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (*self._model.notes, *layout_of(self).notes)
 
     @property
     @quiet
     def volume(self) -> float:
-        return self._layout.volume
+        return layout_of(self).volume
 
     @property
     @quiet
     def cells(self) -> tuple[Polyhedron, ...]:
-        return self._layout.hulls
+        return layout_of(self).hulls
 
     @quiet
     def contains(self, points: ArrayLike) -> Any:
         """Whether each point is in the air, on a wall, or beyond one by 1e-5 of the diagonal."""
         points = check.points(points)
-        return self._layout.contains(points.reshape(-1, 3)).reshape(points.shape[:-1])[()]
+        return layout_of(self).contains(points.reshape(-1, 3)).reshape(points.shape[:-1])[()]
 
     def __repr__(self) -> str:
-        extents = " x ".join(f"{extent:.4g}" for extent in self._layout.high - self._layout.low)
+        extents = " x ".join(
+            f"{extent:.4g}" for extent in layout_of(self).high - layout_of(self).low
+        )
         names = [*self.walls[:8], *["..."] * (len(self.walls) > 8)]
         return f"<Cavity of {extents}, volume {self.volume:.6g}, walls {', '.join(names)}>"
 
 
+def model_in(cavity: Cavity) -> Model:
+    return vars(cavity)["_model"]
+
+
+@quiet
 def layout_of(cavity: Cavity) -> Layout:
+    if "_layout" not in vars(cavity):
+        vars(cavity)["_layout"] = Layout(model_in(cavity))
     return vars(cavity)["_layout"]
+
+
+def add_notes(cavity: Cavity, notes: Sequence[str]) -> None:
+    model_in(cavity).notes[:0] = notes
+
+
+def has_few_edges(cavity: Cavity) -> bool:
+    return vars(cavity)["_has_few_edges"]
+
+
+def require_few_edges(cavity: Cavity) -> None:
+    if not has_few_edges(cavity):
+        counts = model_in(cavity).sharp_edges()
+        raise ValueError(
+            f"the model has {counts.total():,} sharp edges, and the limit is {MOST_EDGES:,}. "
+            + costliest(counts)
+        )
 
 
 def checked_cavity(cavity: Cavity | Polyhedron) -> Cavity:

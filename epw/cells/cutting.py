@@ -1,156 +1,144 @@
-"""Cutting the air into few convex cells, none of them wide at a singular edge."""
+"""Cutting the air into few blocks, none of them wide at a singular edge.
 
-import itertools
-from collections.abc import Sequence
+A block is convex. A wall that is curved or uneven may pass through it, and leave it a dented cell.
+"""
+
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from epw._checks import Array
-from epw.cells.facets import Creases, Piece
-from epw.cells.shells import winding
+from epw.cells.creases import Creases
+from epw.cells.dissection import Block, Dissection, Scrap
+from epw.cells.facets import Piece
+from epw.cells.knives import Knives, between_backs
 from epw.geometry import convex
 from epw.geometry.convex import Cell
-from epw.geometry.flat import area, cross, unit
+from epw.geometry.near import are_enclosed
 
-_SQUARE = np.radians(30.01)  # walls that meet this near to a right angle are continued as cuts
-_Fragment = tuple[Array, Array]  # the corners and the plane of what a cell holds of a wall
-
-
-class _Knives:
-    """The planes that must cut every cell that touches their crease."""
-
-    def __init__(self, creases: Creases, slack: float) -> None:
-        planes, segments = [], []
-        for ends, (first, second), angle in zip(
-            creases.ends, creases.normals, creases.angles, strict=True
-        ):
-            along = unit(ends[1] - ends[0])
-            if abs(angle - 1.5 * np.pi) < _SQUARE:
-                normals = [first, second]
-            elif angle < 1.5 * np.pi:
-                normals = [unit(cross(along, first + second))]
-            else:  # a fin: halves would be too wide, so take quarters
-                normals = [unit(first - second), unit(cross(along, first - second))]
-            planes += [convex.plane_through(ends.mean(axis=0), normal) for normal in normals]
-            segments += [ends] * len(normals)
-        self.planes, self.segments = np.reshape(planes, (-1, 4)), np.reshape(segments, (-1, 2, 3))
-        self.lengths = np.linalg.norm(self.segments[:, 1] - self.segments[:, 0], axis=1)
-        self.slack = slack
-
-    def _pending(self, cell: Cell) -> tuple[Array, Array]:
-        """The planes that have yet to cut the cell, and the parts of their creases in it."""
-        first, last = convex.spans_below(self.segments, cell.planes, self.slack)
-        due = ((last - first) * self.lengths > 8 * self.slack) & cell.is_cut_by(
-            self.planes, self.slack
-        )
-        starts, ends = self.segments[due, :1], self.segments[due, 1:]
-        return self.planes[due], starts + np.column_stack([first, last])[due, :, None] * (
-            ends - starts
-        )
-
-    def are_done_with(self, cell: Cell) -> bool:
-        return not len(self._pending(cell)[0])
-
-    def best(self, cell: Cell) -> Array | None:
-        """A small cut that serves much of the creases and severs few, so that cuts stay local."""
-        planes, parts = self._pending(cell)
-        if len(planes) < 2:
-            return planes[0] if len(planes) else None
-        start, end = (convex.heights(parts[:, k], planes) for k in range(2))
-        held = np.maximum(np.abs(start), np.abs(end)) <= self.slack
-        severed = (np.minimum(start, end) < -self.slack) & (np.maximum(start, end) > self.slack)
-        areas = np.array([area(cell.section(plane, self.slack)) for plane in planes])
-        costs = areas * (1 + severed.sum(axis=0)) / held.sum(axis=0).clip(1)
-        # Ties go to the first, whatever the rounding, so that a rotated cavity is cut alike.
-        return planes[(costs <= costs.min() * (1 + 1e-4)).argmax()]
+_MOST_TRIMS = 48  # walls of a block that are tried as its faces; more are a curved one
 
 
-def _parted(fragments: list[_Fragment], plane: Array, slack: float) -> list[list[_Fragment]]:
-    """What lies below the plane, and what lies above it."""
-    sizes = np.array([len(corners) for corners, _ in fragments], int)
-    levels = convex.heights(np.concatenate([corners for corners, _ in fragments]), plane)
-    firsts = np.cumsum(sizes) - sizes
-    below = (np.minimum.reduceat(levels, firsts) < -slack).tolist()
-    above = (np.maximum.reduceat(levels, firsts) > slack).tolist()
-    parts: list[list[_Fragment]] = [[], []]
-    for fragment, is_below, is_above in zip(fragments, below, above, strict=True):
-        if is_below and is_above:
-            for part, half in zip(parts, convex.halves(fragment[0], plane, slack), strict=True):
-                part += [] if half is None else [(half, fragment[1])]
-        elif is_below or is_above:
-            parts[is_above].append(fragment)
-    return parts
+def _give_lids(space: Dissection, number: int, walls: list[Scrap]) -> None:
+    block = space.blocks[number]
+    space.blocks[number] = block._replace(lids=block.lids + walls)
 
 
-def _trimmed(cell: Cell, fragments: list[_Fragment], slack: float) -> tuple[Cell, list[_Fragment]]:
+def _split(space: Dissection, number: int, plane: Array) -> list[int]:
+    """A wall in the plane goes to the block that its air is in."""
+    if not (hull := space.blocks[number].hull).is_cut_by(plane, space.slack):
+        on, middle = space.take_out(number, plane), hull.vertices.mean(axis=0)
+        _give_lids(space, number, [wall for wall in on if convex.heights(middle, wall.plane) < 0])
+        space.strays = space.strays + [w for w in on if convex.heights(middle, w.plane) >= 0]
+        return [number]
+    below, above, on = space.split(number, plane)
+    for block, sign in ((below, 1), (above, -1)):
+        _give_lids(space, block, [wall for wall in on if sign * wall.plane[:3] @ plane[:3] > 0])
+    return [below, above]
+
+
+def _trimmed(space: Dissection, number: int) -> int:
     """Without the solid behind each wall that has all other walls in front of it."""
-    if not fragments:
-        return cell, fragments
-    planes = np.array([plane for _, plane in fragments])
-    highest = convex.heights(np.concatenate([c for c, _ in fragments]), planes).max(axis=0)
-    cell = cell.below(planes[highest <= slack], slack)
-    within = cell.is_cut_by(planes, slack) & (highest > slack)
-    return cell, list(itertools.compress(fragments, within))
+    if not (walls := space.blocks[number].inner):
+        return number
+    polygons, planes = [wall.corners for wall in walls], np.array([wall.plane for wall in walls])
+    tried = np.argsort(-convex.areas(polygons), kind="stable")[:_MOST_TRIMS]
+    sizes = np.fromiter(map(len, polygons), int)
+    levels = convex.heights(np.concatenate(polygons), planes[tried])
+    is_on = np.minimum.reduceat(levels, np.cumsum(sizes) - sizes) >= -space.slack
+    has_twin = (is_on & (planes[:, :3] @ planes[tried, :3].T < 0)).any(axis=0)  # as a sheet has
+    is_outer = (levels.max(axis=0) <= space.slack) & ~has_twin
+    done = np.zeros(len(walls), bool)
+    for column in np.flatnonzero(is_outer):
+        if not done[tried[column]]:
+            number, *solid = _split(space, number, walls[tried[column]].plane)
+            done |= is_on[:, column]
+            for other in solid:
+                space.drop(other)
+    return number
 
 
-def _leaves(start: Cell, pieces: Sequence[Piece], knives: _Knives, slack: float) -> list[Cell]:
-    triangles = convex.fan([piece.corners for piece in pieces])[0]
-    tasks, cells = [(start, [(piece.corners, piece.plane) for piece in pieces])], []
-    while tasks:
-        cell, fragments = _trimmed(*tasks.pop(), slack)
-        if not fragments and winding(triangles, cell.center[None])[0] < 0.5:
-            continue
-        plane = knives.best(cell)
-        if plane is None and not fragments:
-            cells.append(cell)
-            continue
-        plane = max(fragments, key=lambda part: area(part[0]))[1] if plane is None else plane
-        parts = _parted(fragments, plane, slack) if fragments else [[], []]
-        tasks += zip(cell.split(plane, slack), parts, strict=True)
-    return cells
+def _drop_solids(space: Dissection, numbers: list[int], triangles: Array) -> None:
+    plain = [number for number in numbers if not space.blocks[number].inner]
+    middles = np.reshape([space.blocks[k].hull.vertices.mean(axis=0) for k in plain], (-1, 3))
+    for number, is_air in zip(plain, are_enclosed(middles, triangles), strict=True):
+        if not is_air:
+            space.drop(number)
 
 
-def _union(first: Cell, second: Cell, frame: Cell, knives: _Knives, slack: float) -> Cell | None:
-    """The two cells as one, if they share a face, and that is convex and needs no cut."""
+def _union(first: Block, second: Block, frame: Cell, knives: Knives, slack: float) -> Block | None:
+    """The two as one, if they share an open face, and that is convex and needs no cut."""
     planes = []
-    for cell, other in ((first, second), (second, first)):
-        levels = convex.heights(other.vertices, cell.planes)
+    for block, other in ((first, second), (second, first)):
+        levels = convex.heights(other.hull.vertices, block.hull.planes)
         beyond = levels.max(axis=0) > slack
         if beyond.sum() != 1 or abs(levels[:, beyond].min()) > slack:
             return None
-        planes.append(cell.planes[~beyond])
-    if not knives.are_done_with(Cell(first.faces + second.faces, np.vstack(planes))):
+        shared = block.hull.planes[beyond][0]
+        if any(np.abs(convex.heights(lid.corners, shared)).max() <= slack for lid in block.lids):
+            return None
+        planes.append(block.hull.planes[~beyond])
+    both = Cell(first.hull.faces + second.hull.faces, np.vstack(planes))
+    inner = first.inner + second.inner
+    if len(knives.pending(both, knives.all)[0]):
         return None
-    union = frame.below(np.vstack(planes), slack)
-    is_exact = abs(union.volume - first.volume - second.volume) <= slack * union.area
-    return union if is_exact else None
+    hull = frame.below(both.planes, slack)
+    is_exact = abs(hull.volume - first.hull.volume - second.hull.volume) <= slack * hull.area
+    if not is_exact or between_backs(inner, hull, slack) is not None:
+        return None
+    return Block(hull, inner, first.lids + second.lids)
 
 
-def _merged(cells: list[Cell], frame: Cell, knives: _Knives, slack: float) -> list[Cell]:
-    """A cut runs on beyond the crease that it serves; undo it there. Small cells go first."""
-    waiting, done = sorted(cells, key=lambda cell: -cell.volume), list[Cell]()
+def _merge(space: Dissection, frame: Cell, knives: Knives) -> None:
+    """A cut runs on beyond the crease that it serves; undo it there. Small blocks go first."""
+    waiting = sorted(space.blocks, key=lambda number: -space.blocks[number].hull.volume)
     while waiting:
-        cell = waiting.pop()
-        low, high = cell.vertices.min(axis=0) - slack, cell.vertices.max(axis=0) + slack
-        for other in reversed(waiting + done):
-            if (other.vertices.min(axis=0) > high).any() or (
-                other.vertices.max(axis=0) < low
-            ).any():
-                continue
-            union = _union(cell, other, frame, knives, slack)
-            if union is not None:
-                (waiting if other in waiting else done).remove(other)
-                waiting.append(union)
+        if (number := waiting.pop()) not in space.blocks:
+            continue
+        for other in sorted(space.links[number], key=lambda k: space.blocks[k].hull.volume):
+            if union := _union(
+                space.blocks[number], space.blocks[other], frame, knives, space.slack
+            ):
+                links = space.remove(number)[1]
+                for near, faces in space.remove(other)[1].items():
+                    links[near] = links.get(near, []) + faces
+                del links[other]
+                waiting.append(space.add(union, links))
                 break
-        else:
-            done.append(cell)
-    return done
 
 
-def cut(pieces: Sequence[Piece], creases: Creases, slack: float) -> list[Cell]:
-    """Convex cells that fill the air, with an angle of at most 120° at each of these creases."""
-    corners = np.concatenate([piece.corners for piece in pieces])
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    frame = Cell.box(low - (high - low) / 8, high + (high - low) / 8)
-    knives = _Knives(creases, slack)
-    return _merged(_leaves(frame, pieces, knives, slack), frame, knives, slack)
+def cut(pieces: Sequence[Piece], creases: Creases, triangles: Array, slack: float) -> Dissection:
+    """Blocks that hold the air, with an angle of at most 120° at each of these creases."""
+    space, knives = Dissection.around(pieces, slack), Knives(creases, slack)
+    frame, tasks = space.blocks[0].hull, [(0, knives.all)]
+    while tasks:
+        number, among = tasks.pop()
+        hull, inner, _ = space.blocks[number := _trimmed(space, number)]
+        due, parts = knives.pending(hull, among)
+        plane = (
+            knives.best(hull, due, parts, space.axes)
+            if len(due)
+            else between_backs(inner, hull, slack)
+        )
+        if plane is not None:
+            tasks += [(block, due) for block in _split(space, number, plane)]
+    _drop_solids(space, [*space.blocks], triangles)
+    _merge(space, frame, knives)
+    return space
+
+
+def cut_further(
+    space: Dissection, triangles: Array, next_cut: Callable[[Cell], Array | None], most: int
+) -> Dissection:
+    """By the plane that each block is given, until none is or there are `most` blocks."""
+    found, waiting = space, [*space.blocks]
+    while waiting and len(found.blocks) < most:
+        number = waiting.pop(0)  # large blocks first, should the number run out
+        hull, inner, _ = found.blocks[number]
+        if (plane := next_cut(hull)) is not None and hull.is_cut_by(plane, space.slack):
+            found = space.copy() if found is space else found
+            halves = [_trimmed(found, half) for half in _split(found, number, plane)]
+            if inner:
+                _drop_solids(found, halves, triangles)
+            waiting += [half for half in halves if half in found.blocks]
+    return found

@@ -4,14 +4,13 @@ Between two walls, the images of a source come again and again. Its field theref
 the width of the gap, which the waves of a far longer cell do not resolve.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from epw._checks import Array
 from epw.cells.layout import Layout
-from epw.cells.partition import Partition, connected
+from epw.cells.partition import Partition
 from epw.geometry import convex
 from epw.geometry.convex import Cell
 from epw.geometry.flat import cross, unit
@@ -82,15 +81,12 @@ def graded(
     """
     gaps = [gap_at(layout, point) for point in points] if layout.can_be_cut_further else []
     gaps = [g for g in gaps if _span(partition.cells, g) > aspect + rate * g.width / 2]
-    waiting, done = [*partition.cells], list[Cell]()
-    while waiting and len(waiting) + len(done) < _MOST_CELLS:
-        cell = waiting.pop(0)  # large cells first, should the number run out
-        plane = next((cut for gap in gaps if (cut := _next_cut(cell, gap)) is not None), None)
-        if plane is None:
-            done.append(cell)
-        else:
-            waiting += cell.split(plane, layout.slack)
-    if len(cells := done + waiting) > len(partition.cells):
-        with suppress(ValueError):  # slivers; the old cells serve too, only more slowly
-            return connected(cells, layout.pieces, layout.slack)
-    return partition
+
+    def next_cut(cell: Cell) -> Array | None:
+        return next((cut for gap in gaps if (cut := _next_cut(cell, gap)) is not None), None)
+
+    return (
+        layout.cut_further(partition, next_cut, len(partition.cells) - 1 + _MOST_CELLS)
+        if gaps
+        else partition
+    )

@@ -1,16 +1,25 @@
 """The cells of a cavity, and what lies beyond each of their faces."""
 
-import itertools
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.dissection import Block, Dissection, Scrap
 from epw.cells.facets import Piece
 from epw.geometry import convex
-from epw.geometry.convex import Cell
+from epw.geometry.convex import Cell, DentedCell
 from epw.geometry.flat import area
+from epw.geometry.near import are_enclosed, near_pairs
+from epw.geometry.outlines import sides_of
+from epw.geometry.tiling import cut_along, joined, overlaid
+
+_DEPTHS = 0.1, 1, 2, 4  # slacks. A wedge of air that is one thick on average is under four
+_EXACT = 1e-3  # of the slack: a wall is shared out among blocks without overlap
+_IN_MID_AIR = 0.9  # of a thin cell's surface: if so much is open, its neighbours need it
+_PARALLEL = 0.9  # the cosine under which a wall in the plane of a face is a mere sliver
 
 
 class Wall(NamedTuple):
@@ -39,87 +48,132 @@ class Partition(NamedTuple):
     cells: list[Cell]
     walls: list[Wall]
     interfaces: list[Interface]
+    blocks: Dissection  # from which they came, to be cut further
 
 
-def whole(pieces: Sequence[Piece]) -> Partition:
-    """One cell, whose faces are the walls."""
-    cell = Cell([piece.corners for piece in pieces], np.array([piece.plane for piece in pieces]))
-    walls = [Wall(0, piece.corners, piece.plane[:3], piece.wall) for piece in pieces]
-    return Partition([cell], walls, [])
+def _few(polygons: list[Array], normal: Array, slack: float) -> list[Array]:
+    """The same region in as few polygons as we find, and without slivers."""
+    if len(polygons) > 1:
+        polygons = min(joined(polygons, normal, slack), polygons, key=len)
+    polygons = [convex.without_straight_corners(corners, slack / 8) for corners in polygons]
+    return [c for c in polygons if convex.is_wider(c, slack / 4)]
 
 
-class _Polygons:
-    """Convex polygons, among which to find those that may overlap another in its plane."""
-
-    def __init__(self, polygons: Sequence[Array], planes: Array, slack: float) -> None:
-        self.polygons, self.planes, self.slack = polygons, planes, slack
-        self.gap = 3 * slack
-        self.lows = np.array([corners.min(axis=0) for corners in polygons]) - 4 * slack
-        self.highs = np.array([corners.max(axis=0) for corners in polygons]) + 4 * slack
-
-    def near(self, corners: Array, normal: Array) -> list[int]:
-        """Those that face the same way and are not plainly elsewhere."""
-        overlap = (self.lows < corners.max(axis=0)) & (self.highs > corners.min(axis=0))
-        found = np.flatnonzero(overlap.all(axis=1) & (self.planes[:, :3] @ normal > 0.99))
-        levels = convex.heights(corners, self.planes[found])
-        return found[(levels.min(axis=0) <= self.gap) & (levels.max(axis=0) >= -self.gap)].tolist()
-
-    def carve(self, k: int, corners: Array) -> tuple[Array | None, list[Array]]:
-        """The part of a polygon that lies on polygon k, and the rest.
-
-        Planes that nearly coincide may part by more than the slack, but not where they overlap.
-        """
-        sides = convex.side_planes(self.polygons[k], self.planes[k, :3])
-        inside, rest = convex.carved(corners, sides, self.slack)
-        if inside is None or np.abs(convex.heights(inside, self.planes[k])).max() > self.gap:
-            return None, [corners]
-        return inside, rest
+def _walls(cell: int, block: Block, pieces: Sequence[Piece], slack: float) -> list[Wall]:
+    groups: dict[tuple[str, bytes], list[Scrap]] = defaultdict(list)
+    for scrap in block.lids + block.inner:
+        plane = np.append(scrap.plane[:3].round(9), round(scrap.plane[3] / slack)) + 0
+        groups[pieces[scrap.pieces[0]].wall, plane.tobytes()].append(scrap)
+    return [
+        Wall(cell, corners, some[0].plane[:3], name)
+        for (name, _), some in groups.items()
+        for corners in _few([scrap.corners for scrap in some], some[0].plane[:3], slack)
+    ]
 
 
-def _walls_on(
-    face: Array, normal: Array, candidates: _Polygons
-) -> tuple[list[tuple[Array, int]], list[Array]]:
-    """The parts of a face that each piece covers, and what none covers."""
-    rest, covered = [face], []
-    for k in candidates.near(face, normal):
-        results = [candidates.carve(k, corners) for corners in rest]
-        covered += [(inside, k) for inside, _ in results if inside is not None]
-        rest = [corners for _, outside in results for corners in outside]
-    return covered, rest
+def _open_parts(
+    faces: list[Scrap], first: Block, second: Block, slack: float
+) -> tuple[Array, list[Array]]:
+    """The normal out of the first block, and what no wall covers of the faces between the two."""
+    levels = [convex.heights(b.hull.vertices, faces[0].plane).mean() for b in (first, second)]
+    plane = faces[0].plane * np.sign(levels[1] - levels[0])
+
+    def facing(scrap: Scrap) -> Array:
+        return scrap.corners[:: 1 if scrap.plane[:3] @ plane[:3] > 0 else -1]
+
+    lids = [lid for lid in first.lids + second.lids if abs(lid.plane[:3] @ plane[:3]) > _PARALLEL]
+    covers = [
+        facing(lid) for lid in lids if np.abs(convex.heights(lid.corners, plane)).max() <= slack
+    ]
+    whole = _few([*map(facing, faces)], plane[:3], slack)
+    parts = [part for c in whole for part, on in overlaid(c, plane[:3], covers, slack) if not on]
+    if first.inner and second.inner:  # these parts may lie in the solid
+        sides = sides_of([scrap.corners for scrap in first.inner + second.inner])[0]
+        sides = sides[np.abs(convex.heights(sides, plane)).max(axis=1) <= slack]
+        parts = [part for corners in parts for part in cut_along(corners, sides, plane[:3], slack)]
+    return plane[:3], parts
 
 
-def _require_filled(face: Array, parts: Sequence[Array], slack: float) -> None:
-    excess = sum(map(area, parts)) - area(face)
-    if abs(excess) <= 4 * slack * np.linalg.norm(convex.sides(face), axis=1).sum():
-        return
-    place = "({:.6g}, {:.6g}, {:.6g})".format(*face.mean(axis=0))
-    if excess > 0:
-        raise ValueError(
-            f"the surface has an inner wall of no thickness near {place}, with air on both sides. "
-            "Remove it, or give it a thickness"
-        )
-    raise ValueError(f"the surface passes through itself, or has a gap, near {place}")
+def _rehouse(space: Dissection, depth: float) -> None:
+    """Each stray wall goes to the blocks that hold the air so far in front of it, if any do."""
+    strays = [s for s in space.strays if convex.is_wider(s.corners, space.slack)]
+    numbers = [*space.blocks]
+    rests = [[stray.corners - depth * stray.plane[:3]] for stray in strays]
+    of_strays, of_blocks = (
+        np.reshape([(corners.min(axis=0), corners.max(axis=0)) for corners in some], (-1, 2, 3))
+        for some in ([rest[0] for rest in rests], [b.hull.vertices for b in space.blocks.values()])
+    )
+    for i, j in (
+        pair for batch in near_pairs(of_strays, of_blocks) for pair in zip(*batch, strict=True)
+    ):
+        block, step = space.blocks[numbers[j]], depth * strays[i].plane[:3]
+        found = [convex.carved(rest, block.hull.planes, _EXACT * space.slack) for rest in rests[i]]
+        lids = [strays[i]._replace(corners=part + step) for part, _ in found if part is not None]
+        space.blocks[numbers[j]] = block._replace(lids=block.lids + lids)
+        rests[i] = [rest for _, outside in found for rest in outside]
+    space.strays = [
+        stray._replace(corners=rest + depth * stray.plane[:3])
+        for stray, own in zip(strays, rests, strict=True)
+        for rest in own
+    ]
 
 
-def connected(cells: list[Cell], pieces: Sequence[Piece], slack: float) -> Partition:
-    owners = [index for index, cell in enumerate(cells) for _ in cell.faces]
-    corners = list(itertools.chain.from_iterable(cell.faces for cell in cells))
-    faces = _Polygons(corners, np.vstack([cell.planes for cell in cells]), slack)
-    candidates = _Polygons([p.corners for p in pieces], np.array([p.plane for p in pieces]), slack)
-    walls, interfaces = [], []
-    for index, face, plane in zip(owners, corners, faces.planes, strict=True):
-        covered, rest = _walls_on(face, plane[:3], candidates)
-        if not rest and len({pieces[piece].wall for _, piece in covered}) == 1:
-            covered = [(face, covered[0][1])]
-        parts = [part for part, _ in covered]
-        for part, piece in covered:
-            part = convex.without_straight_corners(part, slack / 8)
-            walls.append(Wall(index, part, plane[:3], pieces[piece].wall))
-        for other in faces.near(face, -plane[:3]):
-            if (shared := faces.carve(other, face)[0]) is not None:
-                parts.append(shared)
-                if index < owners[other]:
-                    shared = convex.without_straight_corners(shared, slack / 8)
-                    interfaces.append(Interface(index, owners[other], shared, plane[:3]))
-        _require_filled(face, parts, slack)
-    return Partition(cells, walls, interfaces)
+def _interfaces(space: Dissection, triangles: Array) -> list[Interface]:
+    blocks = space.blocks
+    shared = {
+        (a, b): _open_parts(faces, blocks[a], blocks[b], space.slack)
+        for a, own in space.links.items()
+        for b, faces in own.items()
+        if a < b
+    }
+    doubtful = [
+        parts for (a, b), (_, parts) in shared.items() if blocks[a].inner and blocks[b].inner
+    ]
+    middles = np.reshape([part.mean(axis=0) for parts in doubtful for part in parts], (-1, 3))
+    is_air = iter(are_enclosed(middles, triangles).tolist())
+    for parts in doubtful:
+        parts[:] = [part for part in parts if next(is_air)]
+    return [
+        Interface(a, b, corners, normal)
+        for (a, b), (normal, parts) in shared.items()
+        for corners in _few(parts, normal, space.slack)
+    ]
+
+
+def partition_of(space: Dissection, pieces: Sequence[Piece], triangles: Array) -> Partition:
+    """Air that is only a few slacks thick is no cell, and leaves its walls to its neighbours."""
+    for depth in _DEPTHS:
+        if space.strays:
+            _rehouse(space, depth * space.slack)
+    walls = [w for k, block in space.blocks.items() for w in _walls(k, block, pieces, space.slack)]
+    interfaces = _interfaces(space, triangles)
+    faces: dict[int, list[Array]] = defaultdict(list)
+    for wall in walls:
+        faces[wall.cell].append(wall.corners)
+    for face in (*interfaces, *map(Interface.turned, interfaces)):
+        faces[face.cell].append(face.corners)
+    cells = {
+        number: DentedCell(faces[number], block.hull) if block.inner else block.hull
+        for number, block in space.blocks.items()
+        if faces[number]
+    }
+    shared: dict[int, float] = defaultdict(float)
+    for face in interfaces:
+        for cell in face[:2]:
+            shared[cell] += area(face.corners)
+    kept = {
+        number
+        for number, cell in cells.items()
+        if cell.volume > space.slack * cell.area / 2 or shared[number] > _IN_MID_AIR * cell.area > 0
+    }
+    if thin := space.blocks.keys() - kept:
+        for number in thin:
+            space.drop(number)
+        return partition_of(space, pieces, triangles)
+    index = {number: k for k, number in enumerate(cells)}
+    return Partition(
+        [*cells.values()],
+        [wall._replace(cell=index[wall.cell]) for wall in walls],
+        [Interface(index[a], index[b], *rest) for a, b, *rest in interfaces],
+        space,
+    )

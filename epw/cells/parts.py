@@ -1,5 +1,8 @@
 """The parts of the air: rooms, ducts and resonators, which only narrow passages join."""
 
+import heapq
+from collections import defaultdict
+
 import numpy as np
 
 from epw._checks import Array
@@ -15,16 +18,29 @@ _MANY, _NARROW_AMONG_MANY = 12, 0.05  # so that the cells of a wide slab do not 
 def parts_of(partition: Partition) -> Array:
     """The number of each cell's part. The widest passage is closed over first, again and again."""
     volumes = np.array([cell.volume for cell in partition.cells])
-    labels, shared = np.arange(len(volumes)), np.zeros((len(volumes), len(volumes)))
+    shared: list[dict[int, float]] = [defaultdict(float) for _ in volumes]
     for face in partition.interfaces:
-        shared[face.cell, face.other] += area(face.corners)
-    shared += shared.T
-    for count in range(len(volumes), 1, -1):
-        widths = shared / np.minimum.outer(volumes, volumes) ** (2 / 3)
-        kept, gone = np.unravel_index(widths.argmax(), widths.shape)
-        if widths[kept, gone] < (_NARROW_AMONG_MANY if count > _MANY else _NARROW):
-            break
-        labels[labels == gone], volumes[kept] = kept, volumes[kept] + volumes[gone]
-        shared[kept] = shared[:, kept] = shared[kept] + shared[gone]
-        shared[gone] = shared[:, gone] = shared[kept, kept] = 0
+        shared[face.cell][face.other] += (size := area(face.corners))
+        shared[face.other][face.cell] += size
+
+    def passage(a: int, b: int) -> tuple[float, int, int]:
+        return -shared[a][b] / min(volumes[a], volumes[b]) ** (2 / 3), a, b
+
+    labels, count = np.arange(len(volumes)), len(volumes)
+    heapq.heapify(heap := [passage(a, b) for a, own in enumerate(shared) for b in own if a < b])
+    while heap and -heap[0][0] >= (_NARROW_AMONG_MANY if count > _MANY else _NARROW):
+        width, a, b = heapq.heappop(heap)
+        if b not in shared[a]:
+            continue
+        if width != passage(a, b)[0]:  # one of them has grown since
+            heapq.heappush(heap, passage(a, b))
+            continue
+        kept, gone = (a, b) if volumes[a] > volumes[b] else (b, a)
+        labels[labels == gone], volumes[kept], count = kept, volumes[a] + volumes[b], count - 1
+        del shared[kept][gone], shared[gone][kept]
+        for other, size in shared[gone].items():
+            del shared[other][gone]
+            shared[kept][other] = shared[other][kept] = shared[kept][other] + size
+            heapq.heappush(heap, passage(kept, other))
+        shared[gone].clear()
     return np.unique(labels, return_inverse=True)[1]

@@ -1,4 +1,4 @@
-"""Closed surfaces of plane polygons with named walls, from the loose faces that files hold."""
+"""Polygons with named walls, and the closed surface that they may make up."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,62 +7,52 @@ import numpy as np
 
 from epw._arrays import length
 from epw._checks import Array
+from epw.geometry.outlines import components, welded
 from epw.geometry.polygons import Face, Polygons, triangles
 
 UNNAMED = "default"
-INNER_WALL_ADVICE = (
-    "Remove it, or give it a thickness. If two solids have a whole face in common there, join "
-    "them or let them overlap"
-)
 _SAME_VERTEX = 1e-7  # of the diagonal: float32 rounding
 _TOUCHING = 1e-5  # of the diagonal, for cracks and warps: files often hold six digits only
 
 
 class Surface(NamedTuple):
-    """Each side of a face is a side of another. Faces may be concave, and turn either way."""
+    """Faces may be concave, and turn either way."""
 
     vertices: Array
     faces: list[Face]
     walls: list[str]  # the name of each face's wall
 
 
-def components(first: Array, second: Array, count: int) -> Array:
-    """For each of `count` nodes, the lowest node that these links join it to."""
-    from scipy.sparse import coo_array, csgraph
-
-    graph = coo_array((np.ones(len(first)), (first, second)), shape=(count, count))
-    groups = csgraph.connected_components(graph, directed=False)[1]
-    return np.unique(groups, return_index=True)[1][groups]
-
-
-def merged(vertices: Array, radius: float | None = None) -> Array:
+def merged(vertices: Array) -> Array:
     """For each vertex, one that stands for all at the same place."""
-    from scipy.spatial import KDTree
-
-    distinct, first, which = np.unique(vertices, axis=0, return_index=True, return_inverse=True)
-    radius = radius or _SAME_VERTEX * float(length(np.ptp(vertices, axis=0)))
-    near, other = KDTree(distinct).query_pairs(radius, output_type="ndarray").T
-    return first[components(near, other, len(distinct))][which.ravel()]
+    return welded(vertices, _SAME_VERTEX * float(length(np.ptp(vertices, axis=0))))
 
 
-def _renumbered(surface: Surface, numbers: Array) -> Surface:
-    """With these numbers for the vertices, and without faces that collapse or come again."""
-    new, kept = numbers.tolist(), dict[frozenset[int], tuple[Face, str]]()
+def _renumbered(surface: Surface, numbers: Array) -> tuple[Surface, list[tuple[str, str]]]:
+    """With these numbers for the vertices, and without faces that collapse.
+
+    Of faces with the same corners the last is kept. The names of such pairs are returned too.
+    """
+    new, kept, covered = numbers.tolist(), dict[frozenset[int], tuple[Face, str]](), {}
     for face, wall in zip(surface.faces, surface.walls, strict=True):
         face = tuple(new[a] for k, a in enumerate(face) if new[a] != new[face[k - 1]])
         if len(corners := frozenset(face)) > 2:
-            kept.setdefault(corners, (face, wall))
+            if corners in kept and kept[corners][1] != wall:
+                covered[wall, kept[corners][1]] = True
+            kept[corners] = face, wall
     if not kept:
         raise ValueError("it holds no faces")
     faces, walls = map(list, zip(*kept.values(), strict=True))
-    return Surface(surface.vertices, faces, walls)
+    return Surface(surface.vertices, faces, walls), [*covered]
 
 
-def _plane(surface: Surface, slack: float) -> Surface:
+def plane_faces(surface: Surface, slack: float) -> Surface:
     """With warped faces cut into triangles, and without faces that are only a line."""
     polygons = Polygons(surface.vertices, surface.faces)
     normals, warped = polygons.vector_areas(), polygons.warps() > slack
     has_area = polygons.areas() > 1e-14 * polygons.perimeters() ** 2
+    if has_area.all() and not warped.any():
+        return surface
     faces, walls = [], []
     for index in np.flatnonzero(has_area).tolist():
         face = surface.faces[index]
@@ -85,8 +75,8 @@ def _without_cracks(surface: Surface, slack: float) -> Surface:
     corners, numbers = np.unique(_loose_sides(surface)), np.arange(len(surface.vertices))
     if not len(corners):
         return surface
-    numbers[corners] = corners[merged(surface.vertices[corners], slack)]
-    return _renumbered(surface, numbers)
+    numbers[corners] = corners[welded(surface.vertices[corners], slack)]
+    return _renumbered(surface, numbers)[0]
 
 
 def _without_t_junctions(surface: Surface, slack: float) -> Surface:
@@ -127,16 +117,6 @@ def _has_closed_part(surface: Surface) -> bool:
     return bool(rest) and Polygons(surface.vertices, rest).edges()[1].min() > 1
 
 
-def _require_flat(surface: Surface, allowed: float) -> None:
-    polygons = Polygons(surface.vertices, surface.faces)
-    if (warps := polygons.warps()).max() > allowed:
-        place = "({:.6g}, {:.6g}, {:.6g})".format(*polygons.middles()[warps.argmax()])
-        raise ValueError(
-            f"the face around {place} is not flat: a corner lies {warps.max():.2g} off its plane. "
-            "Export the mesh as triangles"
-        )
-
-
 def _require_closed(surface: Surface) -> None:
     polygons = Polygons(surface.vertices, surface.faces)
     edge, counts = polygons.edges()
@@ -150,8 +130,7 @@ def _require_closed(surface: Surface) -> None:
         raise ValueError(f"the surface is open, not closed: {found} have a face on one side only")
     fault = "are its free rim" if (counts == 1).any() else "join three faces"
     raise ValueError(
-        f"the surface has an inner wall, or another sheet of no thickness: {found} {fault}. "
-        + INNER_WALL_ADVICE
+        f"the surface has an inner wall, or another sheet of no thickness: {found} {fault}"
     )
 
 
@@ -163,14 +142,9 @@ def touching(corners: Array) -> float:
     return slack
 
 
-def closed_surface(
-    vertices: Array, faces: Sequence[Face], walls: Sequence[str], most_warp: float = np.inf
-) -> Surface:
-    """Mend what is only a matter of saving, and refuse a surface that encloses no volume.
-
-    Of faces with the same corners, the first is kept. A face that is warped by more than
-    `most_warp` of the diagonal is refused.
-    """
+def welded_surface(drawn: Surface) -> tuple[Surface, list[tuple[str, str]]]:
+    """With no vertex and no face twice; and which wall covers which."""
+    vertices, faces, _ = drawn
     if not any(faces):
         raise ValueError("it holds no faces")
     used = np.unique([corner for face in faces for corner in face])
@@ -178,12 +152,49 @@ def closed_surface(
         raise ValueError(f"a face refers to a vertex that is not among its {len(vertices)}")
     if not np.isfinite(corners := vertices[used]).all():
         raise ValueError("its vertices must be finite, but one is NaN or infinite")
-    slack = touching(corners)
     numbers = np.arange(len(vertices))
     numbers[used] = used[merged(corners)]
-    surface = _renumbered(Surface(vertices, [*faces], [*walls]), numbers)
-    _require_flat(surface, max(most_warp * float(length(np.ptp(corners, axis=0))), slack))
-    for step in (_plane, _without_cracks, _without_t_junctions):
-        surface = step(surface, slack)
+    return _renumbered(drawn, numbers)
+
+
+def sealed(surface: Surface, slack: float) -> Surface:
+    return _without_t_junctions(_without_cracks(surface, slack), slack)
+
+
+def closed_surface(vertices: Array, faces: Sequence[Face], walls: Sequence[str]) -> Surface:
+    """Mend what is only a matter of saving, and refuse a surface that encloses no volume."""
+    surface = welded_surface(Surface(vertices, [*faces], [*walls]))[0]
+    slack = touching(vertices[np.unique(np.concatenate(surface.faces))])
+    surface = sealed(plane_faces(surface, slack), slack)
     _require_closed(surface)
     return surface
+
+
+def consistent(surface: Surface) -> Surface:
+    """With faces turned so that neighbours run along their edge in opposite directions."""
+    polygons, count = Polygons(surface.vertices, surface.faces), len(surface.faces)
+    (a, b), (c, d) = (polygons.neighbours(turned) for turned in (False, True))
+    if not len(c):
+        return surface
+    # Node k is face k as it is, and node count + k is that face turned over.
+    starts, ends = np.append(a, c), np.append(b, d + count)
+    links = np.append(starts, starts + count), np.append(ends, (ends + count) % (2 * count))
+    as_is, turned = components(*links, 2 * count).reshape(2, -1)
+    signs = np.where(as_is <= turned, 1, -1).tolist()
+    return surface._replace(faces=[face[::k] for face, k in zip(surface.faces, signs, strict=True)])
+
+
+def one_shell(surface: Surface, slack: float) -> Surface | None:
+    """With normals that point out, if it is one closed surface with two faces at each edge."""
+    surface = consistent(sealed(surface, slack))
+    polygons = Polygons(surface.vertices, surface.faces)
+    first, second = polygons.neighbours(turned=False)
+    if (
+        2 * len(first) != len(polygons.starts)
+        or components(first, second, len(surface.faces)).any()
+    ):
+        return None
+    volume = ((polygons.middles() - polygons.middles()[0]) * polygons.vector_areas()).sum() / 3
+    if abs(volume) <= slack * polygons.areas().sum():
+        return None
+    return surface if volume > 0 else surface._replace(faces=[face[::-1] for face in surface.faces])

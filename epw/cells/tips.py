@@ -4,20 +4,20 @@ The field changes there at every scale. Waves can decay away from a tip only if 
 vertex of their cell, so the cells about it are cut until it is.
 """
 
-from contextlib import suppress
-
 import numpy as np
 
 from epw._checks import Array
 from epw.cells.layout import Layout
-from epw.cells.partition import Partition, connected
+from epw.cells.partition import Partition
 from epw.geometry import convex
 from epw.geometry.convex import Cell
 from epw.geometry.flat import unit
+from epw.geometry.near import near_pairs
 
 _SQUARE = 0.999  # the cosine between a crease and the normal of a wall that ends it squarely
+_ONWARDS = np.cos(np.radians(10))  # between two creases that make one smooth edge
 _WIDEST = np.cos(np.radians(121))  # between two edges at a tip: what the cuts leave at a crease
-_MOST_CELLS = 400  # beyond this, finding their neighbours alone takes many seconds
+_MOST_CELLS = 2000  # more, which no memory would hold
 
 
 def touches(cell: Cell, points: Array, slack: float) -> Array:
@@ -40,6 +40,9 @@ def are_tips(cells: list[Cell], segments: Array, slack: float) -> Array:
         is_met[here] = True
         is_square[here] |= (is_on & (onwards[here] @ cell.planes[:, :3].T > _SQUARE)).any(axis=1)
         goes_on[here] |= (is_apart & (beyond[..., 0] > np.sqrt(1 - _SQUARE**2))).any(axis=1)
+    # A crease that another one continues is part of a curved edge.
+    for i, j in near_pairs(ends[:, None], ends[:, None], 2 * slack):
+        is_met[i[(onwards[i] * onwards[j]).sum(axis=1) < -_ONWARDS]] = False
     return (is_met & (goes_on | ~is_square)).reshape(-1, 2)
 
 
@@ -64,14 +67,5 @@ def _next_cut(cell: Cell, tips: Array, slack: float) -> Array | None:
 
 def pointed(layout: Layout, partition: Partition, tips: Array) -> Partition:
     """With each tip a sharp vertex of all cells that touch it."""
-    waiting, done = [*partition.cells], list[Cell]()
-    while waiting and len(waiting) + len(done) < _MOST_CELLS and layout.can_be_cut_further:
-        cell = waiting.pop(0)
-        if (plane := _next_cut(cell, tips, layout.slack)) is None:
-            done.append(cell)
-        else:
-            waiting += cell.split(plane, layout.slack)
-    if len(cells := done + waiting) > len(partition.cells):
-        with suppress(ValueError):  # slivers; the old cells serve too, only more slowly
-            return connected(cells, layout.pieces, layout.slack)
-    return partition
+    most = len(partition.cells) + _MOST_CELLS
+    return layout.cut_further(partition, lambda cell: _next_cut(cell, tips, layout.slack), most)

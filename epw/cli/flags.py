@@ -1,6 +1,8 @@
 """From the text of a flag to what the library takes."""
 
+import functools
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal, DecimalException
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import numpy as np
 import epw
 from epw import _checks as check
 from epw.cells.cavity import Cavity, layout_of
+from epw.cells.rooms import NotInsideError
 from epw.io import cells
 from epw.trefftz.physics.walls import RIGID, WallCondition, conditions_by_wall
 
@@ -40,14 +43,29 @@ def once(given: Sequence[str] | None, name: str) -> str | None:
     return given[0] if given else None
 
 
-def cavity(mesh: str, scale: float) -> Cavity:
+def cavity(
+    mesh: str,
+    scale: float,
+    inside: str | None,
+    source: str | None,
+    gap: float,
+    without: Sequence[str],
+) -> Cavity:
     scale = check.positive(scale, "--scale")
+    point = None if inside is None else position(inside, "--inside")
     if mesh.startswith("box:"):
+        if inside or gap or without:
+            raise ValueError("--inside, --gap and --without are for a mesh file, not for a box")
         sizes = position(mesh.removeprefix("box:"), "the size of a box", "as in box:6,4,3")
         return epw.Cavity.box(scale * check.positives(sizes, "the size of a box"))
     if not Path(mesh).suffix:
         raise ValueError(f"MESH must be a mesh file, or a box as in box:6,4,3, got {mesh!r}")
-    return epw.read_cavity(mesh, scale=scale)
+    read = functools.partial(epw.read_cavity, mesh, scale=scale, gap=gap, without=without)
+    if point is None and source is not None:
+        # A source in no room is refused later, after the mesh's units have been checked.
+        with suppress(NotInsideError):
+            return read(inside=position(source))
+    return read(inside=point)
 
 
 def frequencies(text: str) -> list[float]:
@@ -87,10 +105,8 @@ def _by_wall(given: Sequence[str], flag: str, form: str, room: Cavity) -> dict[s
 def conditions(
     walls: Sequence[str], drives: Sequence[str], room: Cavity
 ) -> dict[str, WallCondition]:
-    kinds, data = (
-        _by_wall(walls, "--wall", "ADMITTANCE", room),
-        _by_wall(drives, "--drive", "G", room),
-    )
+    kinds = _by_wall(walls, "--wall", "ADMITTANCE", room)
+    data = _by_wall(drives, "--drive", "G", room)
     found: dict[str, WallCondition] = {}
     for name in room.walls:
         kind, g = kinds.get(name, "0"), number(data.get(name, "0"), "G of --drive")

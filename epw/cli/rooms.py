@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from epw._warnings import in_words
-from epw.cells.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, has_few_edges, layout_of, require_few_edges
 from epw.cli import output
 from epw.io.fields import write_grid
 from epw.trefftz.field import CavityField
@@ -45,7 +45,7 @@ def described(room: Cavity, walls: dict[str, WallCondition] | None = None) -> di
             for name, area in layout.wall_areas().items()
         ],
         "reentrant_edges": int(layout.reentrant.sum()),
-        "cells": len(layout.partition().cells) if layout.can_be_cut else None,
+        "cells": len(layout.partition().cells) if has_few_edges(room) else None,
     }
 
 
@@ -60,12 +60,12 @@ def solved(response: Response, hertz: Sequence[float]) -> dict[str, Any]:
 
 
 def notes(room: Cavity) -> list[str]:
-    """What will stand in the way of a solve."""
-    layout, found = layout_of(room), []
+    """What was done to the model, and what will stand in the way of a solve."""
+    layout, found = layout_of(room), [*room.notes]
     if layout.diameter > _TOO_LARGE:
         found.append("lengths are read as metres; for a mesh in millimetres, add --scale 0.001")
     try:
-        layout.require_few_edges()
+        require_few_edges(room)
     except ValueError as error:
         found.append(str(error))
     return found

@@ -6,7 +6,7 @@ import shutil
 import sys
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -17,6 +17,7 @@ from epw._checks import Array
 from epw._files import cache_folder, require_distinct, require_writable
 from epw._warnings import in_words
 from epw.cells.cavity import Cavity
+from epw.cells.rooms import LeakError
 from epw.cli import flags, output, rooms
 from epw.io.fields import write_rows
 from epw.plot import figures
@@ -69,6 +70,16 @@ def _folder_to_resume(*command: object) -> Path | None:
     return folder
 
 
+def _read(model: tuple[Any, ...], plot: Path | None, unit: str) -> Cavity:
+    try:
+        return flags.cavity(*model)
+    except LeakError as error:
+        if plot:
+            pictures.save_cropped(pictures.leak(error.walls, error.openings, unit), plot)
+        advice = f". It is drawn in {plot}" if plot else ". With --plot FILE it is drawn"
+        raise ValueError(f"{error}{advice}") from None
+
+
 def _list(room: Cavity, plot: Path | None, unit: str, as_json: bool) -> None:
     facts, notes = rooms.described(room), rooms.notes(room)
     if plot:
@@ -111,6 +122,15 @@ def solve(
         float,
         Option(metavar="S", help="Scales only the mesh, not the positions: 0.001 for millimetres."),
     ] = 1,
+    inside: Annotated[
+        str | None,
+        Option(metavar="X,Y,Z", help="A point in the room to solve. Default: the source."),
+    ] = None,
+    gap: Annotated[float, Option(metavar="G", help="Close openings narrower than this.")] = 0,
+    without: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Leave out a wall, object or volume; repeat it."),
+    ] = None,
     sound_speed: Annotated[float, Option(metavar="C", help="In metres per second.")] = 343,
     tol: Annotated[float, Option(metavar="T", help="The relative error to reach.")] = 1e-3,
     max_memory: Annotated[
@@ -146,14 +166,16 @@ def solve(
         require_distinct([out, plot], [mesh, receivers])
         if plot:
             figures.require_path(plot)
+        position = flags.once(source, "--source")
+        model = mesh, scale, inside, position, gap, without or []
         if listing:
             if out:
                 raise ValueError("--list writes no file; leave out -o")
-            return _list(flags.cavity(mesh, scale), plot, unit, as_json)
+            return _list(_read(model, plot, unit), plot, unit, as_json)
         if workers is not None and scheduler is not None:
             raise ValueError("give --workers or --scheduler, not both")
         hertz, kappas = _wavenumbers(flags.once(frequency, "--frequency"), kappa, sound_speed)
-        is_sweep, room = len(kappas) > 1, flags.cavity(mesh, scale)
+        is_sweep, room = len(kappas) > 1, _read(model, plot, unit)
         walls = flags.conditions(wall or [], drive or [], room)
         budget = sweeping.shared_memory(max_memory, workers if is_sweep else None)
         # The size comes first: in a mesh of the wrong units, all positions are wrong too.
@@ -166,12 +188,12 @@ def solve(
         if out:
             _require_output(out, bool(receivers))
         points = epw.read_points(receivers) if receivers else None
-        request = _placed(request, walls, flags.once(source, "--source"), points)
+        request = _placed(request, walls, position, points)
 
         start, counts, folder = time.perf_counter(), [0], None
         with output.progress() as show:
             if is_sweep and points is not None:
-                command = Path.cwd(), mesh, scale, kappas, source, walls, receivers, tol, out, plot
+                command = Path.cwd(), model, kappas, walls, receivers, tol, out, plot
                 folder, counts = _folder_to_resume(*command), []
 
                 def report(done: int, count: int) -> None:
@@ -208,10 +230,13 @@ def solve(
             pictures.save_cropped(figure, plot)
         facts = rooms.described(room, walls) | rooms.solved(response, hertz)
         facts |= {"cells": cells, "resumed": counts[0], "time": seconds}
+        facts |= {"notes": [*room.notes]}
         facts |= {"output": out and str(out), "plot": plot and str(plot), "warnings": doubts}
         rooms.report(
             facts, rooms.rows_of(response, hertz) if receivers and not out else None, unit, as_json
         )
+        for note in room.notes:
+            print(f"Note: {note}", file=sys.stderr)
         if folder:
             shutil.rmtree(folder, ignore_errors=True)
     raise typer.Exit(1 if doubts else 0)

@@ -27,7 +27,8 @@ class _Propagative(Space):
     """As many waves as the cell has of its own, all with real directions."""
 
     def directions(self, level: float, rng: np.random.Generator) -> Array:
-        return fibonacci(self.size(level)) @ np.linalg.qr(rng.standard_normal((3, 3)))[0]
+        half = np.split(fibonacci(self.size(level)), 2)[0]
+        return np.vstack([half, -half]) @ np.linalg.qr(rng.standard_normal((3, 3)))[0]
 
 
 @quiet

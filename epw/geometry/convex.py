@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from epw._checks import Array
+from epw._machine import spans
 from epw.geometry.flat import cross, plane_axes, unit, vector_area
 
 _PUSHES = 12  # three end at a square corner; in a sharp one, each leaves a share of the rest
@@ -124,6 +125,22 @@ def areas(polygons: Sequence[Array]) -> Array:
     return np.bincount(owners, np.linalg.norm(cross(sides[:, 0], sides[:, 1]), axis=1) / 2)
 
 
+def is_wider(corners: Array, width: float) -> bool:
+    """Roughly, whether a polygon is."""
+    return bool(np.linalg.norm(vector_area(corners)) > width * np.ptp(corners, axis=0).max() / 2)
+
+
+def locate(cells: Sequence[Array], points: Array) -> tuple[Array, Array]:
+    """Of cells given by their planes, the one that each point is least outside, and by how much."""
+    best, least = np.zeros(len(points), int), np.full(len(points), np.inf)
+    for index, planes in enumerate(cells):
+        for span in spans(len(points), 2**18 / len(planes)):
+            excess = (planes[:, :3] @ points[span].T - planes[:, 3:]).max(axis=0)
+            best[span][excess < least[span]] = index
+            least[span] = np.minimum(least[span], excess)
+    return best, least
+
+
 def ray_lengths(triangles: Array, start: Array, directions: Array) -> Array:
     """How many of each direction it is from `start` to the first triangle; ∞ if none is met."""
     a, b, c = (triangles - start).transpose(1, 0, 2)
@@ -153,7 +170,10 @@ class Cell:
     @functools.cached_property
     def cones(self) -> tuple[Array, Array]:
         """Tetrahedra (n, 4, 3) that fill the cell, and their volumes."""
-        triangles, apex = fan(self.faces)[0], self.vertices.mean(axis=0)
+        return self._cones_to(self.vertices.mean(axis=0))
+
+    def _cones_to(self, apex: Array) -> tuple[Array, Array]:
+        triangles = fan(self.faces)[0]
         corners = np.concatenate([triangles, np.broadcast_to(apex, (len(triangles), 1, 3))], axis=1)
         return corners, np.linalg.det(triangles - apex) / 6
 
@@ -189,7 +209,8 @@ class Cell:
         """The polygon in which a plane cuts the cell, anticlockwise about its normal."""
         starts, ends = self.vertices, self._following
         start, end = heights(starts, plane), heights(ends, plane)
-        cut = (start < -slack) & (end > slack)
+        # Each edge comes twice, unless one of its faces was too thin to keep.
+        cut = (start * end < 0) & (np.minimum(np.abs(start), np.abs(end)) > slack)
         shares = start[cut] / (start[cut] - end[cut])
         crossings = starts[cut] + shares[:, None] * (ends - starts)[cut]
         points = np.vstack([starts[np.abs(start) <= slack], crossings])
@@ -204,10 +225,8 @@ class Cell:
 
     def split(self, plane: Array, slack: float) -> tuple["Cell", "Cell"]:
         """The parts below and above a plane that cuts the cell."""
-        pieces, cap = (
-            [halves(face, plane, slack) for face in self.faces],
-            self.section(plane, slack),
-        )
+        pieces = [halves(face, plane, slack) for face in self.faces]
+        cap = self.section(plane, slack)
         cells = []
         for side, sign in enumerate((1, -1)):
             kept = [k for k, pair in enumerate(pieces) if pair[side] is not None]
@@ -221,6 +240,24 @@ class Cell:
             if cell.is_cut_by(plane, slack):
                 cell = cell.split(plane, slack)[0]
         return cell
+
+
+class DentedCell(Cell):
+    """What curved walls leave of a convex body. It keeps that body's planes, and is not cut."""
+
+    def __init__(self, faces: Sequence[Array], hull: Cell) -> None:
+        super().__init__(faces, hull.planes)
+
+    @functools.cached_property
+    def cones(self) -> tuple[Array, Array]:
+        """To its centre. Those of faces that do not see the centre have a negative volume."""
+        corners, volumes = self._cones_to(self.vertices.mean(axis=0))
+        return self._cones_to(volumes @ corners.mean(axis=1) / volumes.sum())
+
+    def nearest(self, point: Array) -> Array:
+        """Among its corners and the middles of its faces."""
+        points = np.vstack([self.vertices, fan(self.faces)[0].mean(axis=1)])
+        return points[((points - point) ** 2).sum(axis=1).argmin()]
 
 
 def polygon_plane(corners: Array) -> Array:

@@ -1,7 +1,7 @@
 """Points on flat patches. A patch is four corners in order; a triangle repeats its apex."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +46,16 @@ def have_area(patches: Array) -> Array:
     """Whether each patch of a body of radius 1 has more area than rounding gives a line."""
     a, b, c, d = np.moveaxis(patches, 1, 0)
     return np.abs(np.cross(c - a, d - b)).max(axis=1) > 1e-14
+
+
+def quadrilaterals(polygons: Sequence[Array]) -> tuple[Array, Array]:
+    """Patches that fill convex polygons, and the polygon of each."""
+    sizes = np.fromiter(map(len, polygons), int)
+    counts, firsts = (sizes - 1) // 2, np.cumsum(sizes) - sizes
+    owners = np.repeat(np.arange(len(sizes)), counts)
+    steps = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
+    picks = np.minimum((2 * steps[:, None] + np.arange(4)) * (0, 1, 1, 1), sizes[owners, None] - 1)
+    return np.concatenate(polygons)[firsts[owners, None] + picks], owners
 
 
 def side_lengths(patches: Array) -> Array:

@@ -73,6 +73,13 @@ class Polygons:
         )
         return edge, counts[edge]
 
+    def neighbours(self, turned: bool) -> Array:
+        """(2, n): faces that alone share an edge, and run along it the same way if `turned`."""
+        edge, counts = self.edges()
+        twice = np.flatnonzero(counts == 2)
+        pairs = twice[edge[twice].argsort(kind="stable")].reshape(-1, 2)
+        return self.owners[pairs[(np.ptp(self.starts[pairs], axis=1) == 0) == turned].T]
+
 
 def triangles(vertices: Array, face: Face, normal: Array) -> list[Face]:
     """The face, convex or not, cut into triangles by clipping ears as seen along its normal."""

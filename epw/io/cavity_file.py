@@ -1,8 +1,9 @@
-"""Format version 2 of docs/files.md: the field in a cavity.
+"""Format versions 2 and 3 of docs/files.md: the field in a cavity.
 
 The file holds the cells' planes, so it does not depend on how a later release would cut the cavity.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
 from epw._saving import saved_arrays
-from epw.cells.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, add_notes, model_in
+from epw.cells.rooms import SeveralRoomsError
 from epw.trefftz.field import CavityField, CellField, cell_fields
 from epw.trefftz.physics.known import Known, Piston
 from epw.waves.plane import PlaneWaves
@@ -39,14 +41,18 @@ def _write_part(part: CellField) -> dict[str, Any]:
 
 @saved_arrays.register
 def _write_cavity_field(field: CavityField) -> dict[str, Any]:
-    (parts, shape), (vertices, faces, walls) = cell_fields(field), layout_of(field.cavity).surface
+    (parts, shape), model = cell_fields(field), model_in(field.cavity)
+    vertices, faces, walls = model.surface
     return {
-        "format_version": 2,
+        "format_version": 3,
         "kappa": field.kappa,
         "vertices": vertices,
         "face_corners": np.concatenate(faces),
         "face_sizes": np.array([len(face) for face in faces]),
         "walls": np.array(walls, str),
+        "inside": np.reshape([] if model.inside is None else model.inside, (-1, 3)),
+        "gap": max(model.gap, model.crack * (model.crack > model.slack)),
+        "notes": np.array(model.notes, str),
         "sources": field.sources,
         "shape": np.array(shape, int),
         "errors": field.errors,
@@ -102,13 +108,25 @@ def _read_part(arrays: dict[str, Array], cell: int, kappa: complex, fields: int)
     return CellField(_shaped(planes, "planes", max(len(planes), 4), 4), waves, coefficients, known)
 
 
-def read_cavity_field(arrays: dict[str, Array]) -> CavityField:
+def _read_cavity(arrays: dict[str, Array]) -> Cavity:
     faces = _groups(arrays["face_corners"], arrays["face_sizes"], "face_sizes")
-    cavity = Cavity(arrays["vertices"], [face.tolist() for face in faces], arrays["walls"].tolist())
-    errors, kappa = (
-        check.reals(arrays["errors"], "errors"),
-        check.wavenumber(arrays["kappa"].item()),
-    )
+    surface = arrays["vertices"], [face.tolist() for face in faces], arrays["walls"].tolist()
+    if arrays["format_version"] == 2:  # its air was not chosen by a point, but its cells lie in it
+        center = arrays["cell0/center"]
+        with suppress(SeveralRoomsError):
+            if (cavity := Cavity(*surface)).contains(center):
+                return cavity
+        return Cavity(*surface, inside=center)
+    inside = arrays["inside"][0] if len(arrays["inside"]) else None
+    cavity = Cavity(*surface, inside=inside, gap=arrays["gap"].item())
+    add_notes(cavity, arrays["notes"].tolist())
+    return cavity
+
+
+def read_cavity_field(arrays: dict[str, Array]) -> CavityField:
+    cavity = _read_cavity(arrays)
+    errors = check.reals(arrays["errors"], "errors")
+    kappa = check.wavenumber(arrays["kappa"].item())
     shape = tuple(check.integers(arrays["shape"], "shape", 1, errors.size).tolist())
     _shaped(errors, "errors", *shape or (1,))
     return CavityField(

@@ -1,39 +1,41 @@
 """Mesh files: the closed surface in one, and the convex domain that it bounds."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from epw import _checks as check
 from epw._arrays import length
 from epw._files import PathLike
-from epw._warnings import quiet
-from epw.cells.cavity import Cavity
+from epw._warnings import quiet, warn
+from epw.cells.cavity import Cavity, add_notes
+from epw.cells.rooms import LeakError, SeveralRoomsError
 from epw.cells.surface import Surface, closed_surface
 from epw.geometry.polygons import Polygons
 from epw.geometry.polyhedron import MAX_DENT, Polyhedron, dent
 from epw.io.mesh_formats import volumes
-from epw.io.models import read_contents, require_read
+from epw.io.models import Model, read_contents, read_model, require_read
 
 _FOR_ROOMS = "For a room of any shape, use epw.read_cavity and epw.solve"
-_MOST_WARP = 3e-4  # of the diagonal, for a cavity's face
+_SAVE_ALL = ". Gmsh saves only the physical groups, unless Mesh.SaveAll = 1"
 _COARSE_DENT = 0.05  # a coarse mesh of a convex body can be dented this much
 _MAX_AREA_CHANGE = 0.05  # a notch in a thin plate is shallow, but changes the area
 
 
 @quiet
-def read_surface(path: PathLike, most_warp: float = np.inf) -> Surface:
+def read_surface(path: PathLike) -> Surface:
     """The closed surface in a mesh file, or the boundary of its volume mesh, with named walls."""
     contents = read_contents(path)
     try:
         require_read(contents)
         surface = volumes.boundary(contents) if contents.cells else contents.surface
-        return closed_surface(*surface, most_warp)
+        return closed_surface(*surface)
     except ValueError as error:
         is_grouped = Path(path).suffix.lower() == ".msh" and any(contents.names)
         partial = is_grouped and "is open" in str(error)
-        advice = ". Gmsh saves only the physical groups, unless Mesh.SaveAll = 1" * partial
-        raise ValueError(f"{path}: {error}{advice}") from None
+        raise ValueError(f"{path}: {error}{_SAVE_ALL * partial}") from None
 
 
 def _convex_body(surface: Surface) -> Polyhedron:
@@ -77,11 +79,34 @@ def read_mesh(path: PathLike) -> Polyhedron:
         raise ValueError(f"{path}: {error}") from None
 
 
-def read_cavity(path: PathLike, *, scale: float = 1) -> Cavity:
-    """The cavity in a mesh file, of any kind that `read_mesh` reads, with lengths times `scale`.
+def _cavity(model: Model, scale: float, inside: ArrayLike | None, gap: float) -> Cavity:
+    vertices, faces, walls = model.surface
+    try:
+        return Cavity(scale * vertices, faces, walls, inside=inside, gap=gap)
+    except SeveralRoomsError:
+        # With no wall between its volumes, a volume mesh says itself which region is air.
+        if model.inside is None or (Polygons(vertices, faces).edges()[1] != 2).any():
+            raise
+        return Cavity(scale * vertices, faces, walls, inside=scale * model.inside, gap=gap)
+
+
+def read_cavity(
+    path: PathLike,
+    *,
+    scale: float = 1,
+    inside: ArrayLike | None = None,
+    gap: float = 0,
+    without: Iterable[str] | str = (),
+) -> Cavity:
+    """The cavity in an STL, OBJ, PLY or Gmsh file, with lengths times `scale`.
 
     Walls are named by Gmsh's physical groups, OBJ's materials (or else its groups and objects), or
-    STL's solids. A slightly warped face is cut into triangles, and a plainly warped one is refused.
+    STL's solids. `cavity.notes` tells of all that was dropped or mended.
+
+    inside, gap
+        As for `Cavity`, in the scaled units.
+    without
+        Names of walls, objects or Gmsh volumes to leave out. A volume that is left out is solid.
 
     >>> corners = "v 0 0 0\\nv 3000 0 0\\nv 0 2000 0\\nv 0 0 1000\\n"
     >>> faces = "usemtl wood\\nf 1 2 3\\nusemtl brick\\nf 1 2 4\\nf 1 3 4\\nf 2 3 4"
@@ -89,8 +114,14 @@ def read_cavity(path: PathLike, *, scale: float = 1) -> Cavity:
     >>> read_cavity(folder / "attic.obj", scale=0.001)
     <Cavity of 3 x 2 x 1, volume 1, walls wood, brick>
     """
-    scale, (vertices, faces, walls) = check.positive(scale, "scale"), read_surface(path, _MOST_WARP)
+    scale, model = check.positive(scale, "scale"), read_model(path, without)
     try:
-        return Cavity(scale * np.nan_to_num(vertices, posinf=0, neginf=0), faces, walls)
+        cavity = _cavity(model, scale, inside, gap)
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        is_partial = isinstance(error, LeakError) and Path(path).suffix.lower() == ".msh"
+        error.args = (f"{path}: {error}{_SAVE_ALL * is_partial}",)
+        raise
+    add_notes(cavity, model.notes)
+    for doubt in model.doubts:
+        warn(f"{path}: {doubt}")
+    return cavity

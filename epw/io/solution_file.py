@@ -101,6 +101,7 @@ def _read_solution(arrays: dict[str, Array]) -> Solution:
 _READERS: dict[int, Callable[[dict[str, Array]], Solution | CavityField]] = {
     1: _read_solution,
     2: read_cavity_field,
+    3: read_cavity_field,
 }  # by format version
 
 

@@ -6,24 +6,17 @@ import numpy as np
 
 from epw._checks import Array
 from epw._extras import optional
-from epw.cells.cavity import Cavity, checked_cavity, layout_of
+from epw.cells.cavity import Cavity, checked_cavity, has_few_edges, layout_of
 from epw.geometry.flat import vector_area
 from epw.geometry.polyhedron import Polyhedron
 from epw.plot.figures import axes_or_new, with_unit
 
 SOURCE = {"marker": "*", "ms": 13, "mfc": "gold", "mec": "k", "mew": 0.8, "ls": "", "zorder": 6}
 _MOST_NAMES = 20  # that colours can tell apart
+_FEW_EDGES = 100  # more get thin lines
 _PLAIN = (0.97, 0.96, 0.93)
 _LIGHT = (0.3, 0.45, 0.84)
 _ELEVATION = 32
-
-
-def walls_in_the_air(room: Cavity) -> list[tuple[Array, str]]:
-    """Convex polygons and their names, without what furniture hides."""
-    layout = layout_of(room)
-    if layout.can_be_cut and not layout.is_one_shell:
-        return [(wall.corners, wall.name) for wall in layout.partition().walls]
-    return [(piece.corners, piece.wall) for piece in layout.pieces]
 
 
 def wall_colours(room: Cavity) -> dict[str, Any]:
@@ -61,7 +54,7 @@ def draw_walls(
 ) -> None:
     """A cutaway: the far walls are filled, and the near ones show only their edges."""
     creases, art = layout_of(room).creases, optional("mpl_toolkits.mplot3d.art3d", "plot")
-    walls = walls_in_the_air(room)
+    walls = [(piece.corners, piece.wall) for piece in layout_of(room).pieces]
     areas = np.array([vector_area(corners) for corners, _ in walls])
     # The view in which walls are least seen edge-on.
     azimuth = max(range(-70, -19, 5), key=lambda a: np.sqrt(abs(areas @ _towards_the_eye(a))).sum())
@@ -85,13 +78,17 @@ def draw_walls(
 
 def draw_cells(ax: Any, room: Cavity) -> None:
     layout, art = layout_of(room), optional("mpl_toolkits.mplot3d.art3d", "plot")
-    if layout.can_be_cut and (faces := layout.partition().interfaces):
+    if has_few_edges(room) and (faces := layout.partition().interfaces):
         style = {"facecolor": (0, 0, 0.5, 0.05), "edgecolor": "navy", "ls": "--", "lw": 0.7}
         label = f"cuts into {len(layout.partition().cells)} cells"
         polygons = [face.corners for face in faces]
         ax.add_collection3d(art.Poly3DCollection(polygons, label=label, zorder=2, **style))
     if layout.reentrant.any():
-        style = {"color": "crimson", "lw": 2 if layout.can_be_cut else 0.6, "zorder": 4}
+        style = {
+            "color": "crimson",
+            "lw": 2 if layout.reentrant.sum() <= _FEW_EDGES else 0.6,
+            "zorder": 4,
+        }
         folds = layout.creases.ends[layout.reentrant]
         ax.add_collection3d(art.Line3DCollection(folds, label="re-entrant edge", **style))
 
@@ -111,10 +108,8 @@ def cavity(room: Cavity | Polyhedron, ax: Any = None, *, unit: str = "") -> Any:
         raise ValueError('ax must be three-dimensional: make it with projection="3d"')
     draw_walls(ax, room, unit, colours)
     draw_cells(ax, room)
-    patch, (handles, labels) = (
-        optional("matplotlib.patches", "plot").Patch,
-        ax.get_legend_handles_labels(),
-    )
+    patch = optional("matplotlib.patches", "plot").Patch
+    (handles, labels) = ax.get_legend_handles_labels()
     if handles := [*(patch(color=0.93 * colour) for colour in colours.values()), *handles]:
         style = {"loc": "center left", "frameon": False, "fontsize": "small"}
         legend = ax.legend(handles, [*colours, *labels], bbox_to_anchor=(1.22, 0.5), **style)

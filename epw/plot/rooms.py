@@ -1,6 +1,7 @@
 """The figures of `epw solve`: the room, beside its response or beside slices of its field."""
 
 import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -69,6 +70,26 @@ def alone(room: Cavity, unit: str) -> Any:
         draw_cells(ax, room)
         ax.set_title("from below and behind", size="medium", y=1.07)
         first.set_title("from above", size="medium", y=1.07)
+    return figure
+
+
+def leak(walls: Sequence[Array], openings: Sequence[Array], unit: str) -> Any:
+    """The model as a wire frame, with its openings in red. A ring marks each, however narrow."""
+    art, figure = optional("mpl_toolkits.mplot3d.art3d", "plot"), _figure(7.4, 4.8)
+    ax, corners = figure.add_subplot(projection="3d"), np.concatenate([*walls])
+    ax.add_collection3d(
+        art.Poly3DCollection(walls, facecolor=(0.5, 0.5, 0.5, 0.06), edgecolor="0.4", lw=0.4)
+    )
+    if openings:
+        ax.add_collection3d(
+            art.Poly3DCollection(openings, facecolor=(1, 0, 0, 0.3), edgecolor="r", lw=2)
+        )
+        middles = np.array([opening.mean(axis=0) for opening in openings])
+        ax.plot(*middles.T, "o", ms=12, mfc="none", mec="r", label="leak")
+        ax.legend(frameon=False)
+    ax.set(**{f"{name}label": figures.with_unit(name, unit) for name in "xyz"})
+    ax.auto_scale_xyz(*corners.T)
+    ax.set_aspect("equal")
     return figure
 
 

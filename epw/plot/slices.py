@@ -9,7 +9,7 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._extras import optional
 from epw.cells.cavity import Cavity, layout_of
-from epw.plot.cavities import SOURCE, walls_in_the_air
+from epw.plot.cavities import SOURCE
 from epw.plot.figures import axes_or_new, with_unit
 from epw.plot.views import plane_map
 
@@ -44,7 +44,7 @@ def label_slice(ax: Any, view: str, level: float, unit: str) -> None:
 
 
 def _wall_lines(cavity: Cavity, normal: int, level: float) -> Iterator[Array]:
-    for corners, _ in walls_in_the_air(cavity):
+    for corners, *_ in layout_of(cavity).pieces:
         heights = corners[:, normal] - level
         heights[np.abs(heights) <= layout_of(cavity).slack] = 0
         before, earlier = np.roll(corners, 1, axis=0), np.roll(heights, 1)

@@ -9,7 +9,7 @@ import numpy as np
 from epw._checks import Array
 from epw.geometry.flat import plane_axes
 
-_RING, _MORE_IN_A_RING = 6, 2  # waves at level 0, and for each level
+_RING, _MORE_IN_A_RING = 6.5, 2  # waves at level 0, and for each level
 _TIP_STEP, _TIP_FINER = (
     0.85,
     0.88,
@@ -29,10 +29,13 @@ def cone_axis(rays: Array) -> Array | None:
 
 
 def tip_vectors(kappa: complex, axis: Array, level: float, slowest: float, fastest: float) -> Array:
-    """Wave vectors √(a² + κ²)·across + i a·axis, for rates a from the slowest to the fastest."""
-    step, count = _TIP_STEP * _TIP_FINER**level, round(_RING + _MORE_IN_A_RING * level)
+    """Wave vectors √(a² + κ²)·across + i a·axis, for rates a from the slowest to the fastest.
+
+    They are half of each ring. The other half has the opposite direction across.
+    """
+    step, count = _TIP_STEP * _TIP_FINER**level, round((_RING + _MORE_IN_A_RING * level) / 2)
     rates = slowest * np.exp(np.arange(0, np.log(fastest / slowest) + step / 2, step))[:, None]
-    turns = 2 * np.pi * (np.arange(count) + _TWIST * np.arange(len(rates))[:, None]) / count
+    turns = np.pi * (np.arange(count) + _TWIST * np.arange(len(rates))[:, None]) / count
     across = np.stack([np.cos(turns), np.sin(turns)], axis=-1) @ plane_axes(axis)
     vectors = np.sqrt(rates**2 + kappa**2 + 0j)[..., None] * across + 1j * rates[..., None] * axis
     return vectors.reshape(-1, 3)

@@ -1,7 +1,7 @@
 """A problem with a level for each cell: what its system costs, and its solution."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -10,20 +10,23 @@ from epw._checks import Array
 from epw._machine import blas_threads, within_quotas
 from epw.trefftz.field import CellField
 from epw.trefftz.problem import Problem
-from epw.trefftz.system.assembly import assemble
-from epw.trefftz.system.blocks import eliminate, elimination_order, substitute, work
-from epw.trefftz.system.curved import MANY_WALLS
+from epw.trefftz.system.assembly import Assembly, of_waves, side_by_side
+from epw.trefftz.system.curved import MANY_WALLS, rule_error
+from epw.trefftz.system.factor import PivotError, solved
+from epw.trefftz.system.ordering import work
 from epw.trefftz.system.right_side import RightSide
 from epw.trefftz.system.weak_form import eta_for
 from epw.waves.plane import PlaneWaves
 
 _REGULARIZATION = 1e-13  # of a diagonal of 1 or more, where rounding leaves 1e-15
+_STRONGER = 1, 1e3, 1e6  # the factors on it that are tried in turn, should a pivot break down
 _EXACT_PHASE = 300  # a wave's phase over its cell, beyond which rounding grows in proportion
-# Beside the blocks, as `tracemalloc` counts them: for a wave, and for it with a column or a face.
+# Beside the factor, as `tracemalloc` counts them: for a wave, and for it with a column or a face.
 _BYTES_A_WAVE, _BYTES_A_COLUMN, _BYTES_A_FACE = 4000, 100, 300
 _FACES = 6  # of a usual cell, whose η sets the scale of its waves
 _FACES_AT_ONCE = 80  # the small ones of a curved wall go in tiles
 _POINTS_A_FACE = 10  # of the Gauss rules there
+_THREADED = 3e6  # operations for each face; with fewer, threads mostly wait for the interpreter
 
 
 class Solution(NamedTuple):
@@ -33,6 +36,7 @@ class Solution(NamedTuple):
     sets: list[PlaneWaves]
     coefficients: list[Array]
     dampings: list[Array]
+    is_large: bool  # whether threads pay
 
     def fields(self, problem: Problem) -> list[CellField]:
         """Those of the problem's own right side, which comes first."""
@@ -52,14 +56,18 @@ class Discrete:
         self.problem, self.levels = problem, np.zeros(len(problem.cells)) + levels
         pairs = zip(problem.spaces, self.levels.tolist(), strict=True)
         sizes = [space.size(level) for space, level in pairs]
-        self._order = elimination_order(sizes, (f[:2] for f in problem.partition.interfaces))
         self.sizes, self.size = np.array(sizes, float), sum(sizes)
-        matrix, operations = work(sizes, self._order)
+        matrix, operations = work(sizes, problem.order)
         faces = np.array([len(own) for own in problem.sides])
         a_wave = _BYTES_A_WAVE + _BYTES_A_COLUMN * len(problem.sources)
-        self.memory = matrix + self.sizes @ (a_wave + _BYTES_A_FACE * faces.clip(0, _FACES_AT_ONCE))
+        self.memory = (
+            matrix
+            + a_wave * self.size
+            + _BYTES_A_FACE * (self.sizes * faces.clip(0, _FACES_AT_ONCE)).max()
+        )
         points = _POINTS_A_FACE * faces * (faces > MANY_WALLS)
-        self.operations = operations + 8 * self.sizes**2 @ points
+        self.operations = operations + 4 * self.sizes**2 @ points
+        self._is_large = self.operations > _THREADED * faces.clip(0, MANY_WALLS).sum()
 
     def solve(self, right_sides: Sequence[RightSide], seed: int) -> Solution:
         problem, rng = self.problem, np.random.default_rng([seed, self.size])
@@ -67,16 +75,33 @@ class Discrete:
             space.waves(level, eta_for(problem.kappa, space.cell.area / _FACES), rng)
             for space, level in zip(problem.spaces, self.levels.tolist(), strict=True)
         ]
-        with within_quotas():
-            # Products are small unless a wall is curved, and idle BLAS threads spin beside ours.
-            with nullcontext() if max(map(len, problem.walls)) > MANY_WALLS else blas_threads(1):
-                blocks, right = assemble(problem.sides, right_sides, sets)
-            dampings = []
-            for cell, waves in enumerate(sets):
-                own, diagonal = blocks[cell, cell], np.diag_indices(len(waves))
-                phases = np.linalg.norm(waves.kappa * waves.directions, axis=1) * waves.radius
-                shares = _REGULARIZATION * np.maximum(phases / _EXACT_PHASE, 1)
-                dampings.append(shares * np.maximum(np.abs(own[diagonal]), 1))
-                own[diagonal] += dampings[-1]
-            eliminate(blocks, right, self._order)
-            return Solution(self.levels, sets, substitute(blocks, right, self._order), dampings)
+        for factor in _STRONGER:
+            # Idle BLAS threads would spin beside ours, and ours make better use of the cores.
+            with within_quotas(), blas_threads(1), suppress(PivotError):
+                return self._damped(sets, right_sides, factor * _REGULARIZATION)
+        raise ValueError("the waves' system breaks down at a pivot; try another seed or kappa")
+
+    def _damped(self, sets: list[PlaneWaves], data: Sequence[RightSide], share: float) -> Solution:
+        assembly = Assembly(self.problem.sides, data, sets, self.problem.tol)
+        phases = [
+            side_by_side(np.linalg.norm(w.kappa * w.directions, axis=1)) * w.radius for w in sets
+        ]
+        least = [
+            rule_error(self.problem.tol) * (len(own) > MANY_WALLS) for own in self.problem.walls
+        ]
+        dampings = [
+            share * np.maximum(own / _EXACT_PHASE, 1) + more
+            for own, more in zip(phases, least, strict=True)
+        ]
+
+        def fill(cell: int, rows: slice, later: list[int], out: Array) -> None:
+            assembly.fill(cell, rows, later, out)
+            dampings[cell][rows] *= (
+                np.abs(out.diagonal()).reshape(-1, 2).max(axis=1, initial=1).repeat(2)
+            )
+            out[np.diag_indices(len(out))] += dampings[cell][rows]
+
+        count = sum(own.columns for own in data)
+        unknowns = solved([*map(len, sets)], self.problem.order, count, fill, self._is_large)
+        of_sets = [np.tile(own[::2], 2) for own in dampings]
+        return Solution(self.levels, sets, [*map(of_waves, unknowns)], of_sets, self._is_large)

@@ -12,7 +12,6 @@ from epw._files import PathLike
 from epw._saving import save_field
 from epw._warnings import in_words, quiet, warn
 from epw.cells.cavity import Cavity, layout_of
-from epw.cells.layout import locate
 from epw.geometry import convex
 from epw.trefftz.physics.known import Known
 from epw.waves.field import Field
@@ -109,8 +108,10 @@ class CavityField(Field):
         if len(self._parts) == 1:
             cells, outside = np.zeros(len(points), int), ~self.cavity.contains(points)
         else:
-            cells, excess = locate([part.planes for part in self._parts], points)
-            outside = excess > layout_of(self.cavity).slack
+            cells, excess = convex.locate([part.planes for part in self._parts], points)
+            outside = excess > (layout := layout_of(self.cavity)).slack
+            if layout.is_dented:
+                outside = ~layout.contains(points)
         if outside.any():
             warn(
                 f"{outside.sum()} of {outside.size} points are outside the cavity, the first "
@@ -153,13 +154,19 @@ class CavityField(Field):
         axes, slack = checked_axes(x, y, z, fields), layout_of(self.cavity).slack
         out = np.full((*map(len, axes), fields), complex(np.nan, np.nan))
         free, fringe = np.ones(out.shape[:3], bool), np.zeros(out.shape[:3], bool)
+        is_air: Array | bool = True
+        if layout_of(self.cavity).is_dented:  # its cells' planes reach into the solid
+            is_air = fringe = self.cavity.contains(
+                np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+            )
         for part in self._parts:
             if len(self._parts) > 1 or not layout_of(self.cavity).is_curved:
                 mask = under_planes(part.planes, axes, min(slack, part.margin)) & free
                 if part.margin < slack:
-                    fringe |= under_planes(part.planes, axes, slack)
+                    fringe = fringe | (under_planes(part.planes, axes, slack) & is_air)
             else:
                 mask = convex_mask(self.cavity.cells[0], axes)
+            mask &= is_air
             free &= ~mask
             # Each wave is scaled to a norm near 1, so its peak is within some e^±20 of that.
             peaks, more = np.zeros(len(part.waves)), part.known_values if part.known.size else None

@@ -38,10 +38,8 @@ def piston(outline: Array, kappa: complex, points: Array, out: Array) -> None:
         z = max(points[s, 2], 0.0)
         direct = cmath.exp(1j * kappa * z)
         for side in range(len(outline) - 1):
-            ex, ey = (
-                outline[side + 1, 0] - outline[side, 0],
-                outline[side + 1, 1] - outline[side, 1],
-            )
+            ex = outline[side + 1, 0] - outline[side, 0]
+            ey = outline[side + 1, 1] - outline[side, 1]
             length = math.hypot(ex, ey)
             ex, ey = ex / length, ey / length
             x, y = outline[side, 0] - points[s, 0], outline[side, 1] - points[s, 1]
@@ -100,3 +98,55 @@ def legendre_moments(exponents: Array, out: Array) -> None:
         row[0], row[1] = first, second if abs(second) > abs(first) else first * row[1]
         for j in range(2, count):
             row[j] *= row[j - 1]
+
+
+@compiled()
+def add_terms(
+    integrals: Array,
+    places: Array,
+    slopes: Array,
+    of_slope: Array,
+    of_value: Array,
+    is_real: bool,
+    out: Array,
+) -> None:
+    """out[q, p] += integrals[k, p] (slopes[q] of_slope[p] + of_value[p]), for q = places[k].
+
+    If `is_real`, q + 1 is the conjugate of the wave q, as each odd p is of the one before.
+    """
+    for k in range(len(places)):
+        given, row, slope = integrals[k], out[places[k]], slopes[places[k]]
+        for p in range(len(given)):
+            row[p] += given[p] * (slope * of_slope[p] + of_value[p])
+        if is_real:
+            row, slope = out[places[k] + 1], slope.conjugate()
+            for p in range(0, len(given), 2):
+                row[p] += given[p + 1].conjugate() * (slope * of_slope[p] + of_value[p])
+                row[p + 1] += given[p].conjugate() * (slope * of_slope[p + 1] + of_value[p + 1])
+
+
+@compiled()
+def to_real_basis(block: Array) -> None:
+    """From pairs φ, φ′ to (φ + φ′)/√2 and (φ − φ′)/i√2, along both axes."""
+    for q in range(0, block.shape[0], 2):
+        first, second = block[q], block[q + 1]
+        for p in range(0, len(first), 2):
+            a, b = first[p] + second[p], first[p + 1] + second[p + 1]
+            c, d = first[p] - second[p], first[p + 1] - second[p + 1]
+            first[p], first[p + 1] = 0.5 * (a + b), -0.5j * (a - b)
+            second[p], second[p + 1] = -0.5j * (c + d), -0.5 * (c - d)
+
+
+@compiled()
+def cholesky(lower: Array) -> None:
+    """A = L Lᵀ in the lower triangle, with no conjugate. A pivot of 0 leaves its column 0."""
+    inverses = np.zeros(len(lower), np.complex128)
+    for i in range(len(lower)):
+        row = lower[i]
+        for j in range(i + 1):
+            other, rest = lower[j], row[j]
+            for k in range(j):
+                rest -= row[k] * other[k]
+            row[j] = rest * inverses[j] if j < i else cmath.sqrt(rest)
+        if row[i] != 0:
+            inverses[i] = _over(1, row[i])

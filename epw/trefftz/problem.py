@@ -17,10 +17,11 @@ from epw.trefftz.basis.strengths import edges_of
 from epw.trefftz.physics.drive import Drive
 from epw.trefftz.physics.images import driven_patches, in_front_of
 from epw.trefftz.physics.walls import Law
+from epw.trefftz.system.ordering import Order, elimination_order
 from epw.trefftz.system.right_side import RightSide
 from epw.trefftz.system.weak_form import sides_of
 
-MOST_SEAMS = 64  # to cut along; each adds cells
+MOST_SEAMS = 128  # to cut along; each adds cells
 _ALWAYS_CUT = 0.9  # exponents under this, as beside a soft patch, converge too slowly without cuts
 _MOST_SURFACES = 48  # directions of reactive walls in a cell; more are a curved one
 _ASPECT = 12  # over the digits asked for: the length in widths up to which one cell is faster
@@ -67,10 +68,7 @@ class Problem:
             seams = edges.can_be_cut & (edges.exponents < _ALWAYS_CUT)
             seams &= seams.sum() <= MOST_SEAMS
         self.seams = seams
-        try:
-            partition, is_cut = layout.partition(seams), seams | layout.reentrant
-        except ValueError:  # slivers; what these cuts would have gained then counts as error
-            partition, is_cut = layout.partition(), layout.reentrant
+        partition, is_cut = layout.partition(seams), seams | layout.reentrant
         self.unserved = edges.is_wide & ~is_cut
         singular = Singularities(layout, partition.cells, edges, is_cut)
         partition = pointed(layout, partition, singular.tips)
@@ -94,6 +92,12 @@ class Problem:
             misfit = np.abs(convex.heights(corners, cell.planes).max(axis=1)).max()
             finest = float(np.clip(_FIT * misfit, _FINEST * slack, slack))
         return Space(cell, self.kappa, finest, edges, tips, _surfaces(self.walls[index], self.laws))
+
+    @functools.cached_property
+    def order(self) -> Order:
+        """One serves all levels."""
+        sizes = [space.size(0) for space in self.spaces]
+        return elimination_order(sizes, (face[:2] for face in self.partition.interfaces))
 
     def with_seams(self, seams: Array) -> "Problem":
         return Problem(self.layout, self.kappa, self.sources, self.laws, self.tol, seams)

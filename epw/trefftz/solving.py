@@ -1,6 +1,7 @@
 """`solve`: the field in a cavity, to a tolerance."""
 
 import sys
+from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
@@ -12,8 +13,9 @@ from epw._arrays import frozen
 from epw._checks import Array
 from epw._machine import memory_budget
 from epw._warnings import in_words, quiet, warn
-from epw.cells.cavity import Cavity, checked_cavity, layout_of
+from epw.cells.cavity import Cavity, checked_cavity, layout_of, require_few_edges
 from epw.cells.layout import Layout
+from epw.cells.model import costliest
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.accuracy.estimate import Estimate, Estimator
 from epw.trefftz.accuracy.refinement import Plan, Refinement, first_level, within
@@ -48,6 +50,7 @@ _ADVICE = {
         "sharp resonance of a part of the cavity: raise max_memory, move kappa, or add some loss."
     ),
 }
+TOO_LARGE, _WAVELENGTHS = 250, 200  # metres, or wavelengths, across: more is no room that is meant
 _ROUGH = 3  # times the error: data that are left unresolved count from here, as they overstate it
 
 
@@ -120,8 +123,8 @@ def checked_request(
 ) -> Request:
     cavity = checked_cavity(cavity)
     conditions, tol = conditions_by_wall(walls, cavity.walls), check.fraction(tol, "tol")
+    require_few_edges(cavity)
     layout = layout_of(cavity)
-    layout.require_few_edges()
     sources, is_one = _checked_sources(source, layout), np.ndim(source) < 2  # type: ignore[arg-type]
     points, budget = _checked_receivers(receivers, layout, sources), memory_budget(max_memory)
     return Request(cavity, sources, is_one, points, conditions, tol, check.seed(seed), budget)
@@ -131,22 +134,42 @@ def _gigabytes(size: float) -> str:
     return f"{size / 1e9:,.0f} GB" if size >= 1e11 else f"{size / 1e9:.2g} GB"
 
 
+def _too_large(request: Request, least: Discrete) -> str:
+    layout, kappa = least.problem.layout, least.problem.kappa
+    across = kappa.real * layout.diameter / (2 * np.pi)
+    needs = f"{least.size:,} waves and about {_gigabytes(least.memory)} of memory"
+    budget = f"the budget is {_gigabytes(request.budget)}"
+    still = sum(
+        space.size_at_rest(level)
+        for space, level in zip(least.problem.spaces, least.levels, strict=True)
+    )
+    if layout.reentrant.any() and still > least.size / 2:
+        counts = Counter(layout.facet_walls[k] for k in layout.creases.facets[layout.reentrant, 0])
+        return (
+            f"the cavity's {counts.total():,} re-entrant edges need {needs}; {budget}. "
+            f"{costliest(counts)}. Otherwise raise max_memory"
+        )
+    advice = "Lower the frequency or raise max_memory"
+    if layout.diameter > TOO_LARGE or across > _WAVELENGTHS:
+        extents = " × ".join(f"{extent:.4g}" for extent in layout.high - layout.low)
+        advice = (
+            f"It measures {extents}: are these the units of 1/kappa = {1 / kappa.real:.3g}? For a "
+            f"mesh in millimetres, use scale=0.001 (--scale 0.001). Otherwise {advice.lower()}"
+        )
+    return (
+        f"the cavity is {across:,.1f} wavelengths across, which needs {needs}; {budget}. {advice}"
+    )
+
+
 @quiet
 def problem_at(request: Request, kappa: complex, seams: Array | None = None) -> Problem:
     """It is refused at once if even few waves would not fit."""
     layout = layout_of(request.cavity)
     laws = {name: condition.at(kappa) for name, condition in request.conditions.items()}
     problem = Problem(layout, kappa, request.sources, laws, request.tol, seams)
-    least = Discrete(problem, 0)
-    if (needed := least.memory) > request.budget:
-        extents = " × ".join(f"{extent:.4g}" for extent in layout.high - layout.low)
-        raise ValueError(
-            f"the cavity is {kappa.real * layout.diameter / (2 * np.pi):,.1f} wavelengths across, "
-            f"which needs {least.size:,} waves and about {_gigabytes(needed)} of memory; the "
-            f"budget is {_gigabytes(request.budget)}. It measures {extents}: are these the units "
-            f"of 1/kappa = {1 / kappa.real:.3g}? For a mesh in millimetres, use scale=0.001 "
-            "(--scale 0.001); otherwise lower the frequency or raise max_memory"
-        )
+    least = Discrete(problem, np.minimum(first_level(problem), 0))
+    if least.memory > request.budget:
+        raise ValueError(_too_large(request, least))
     return problem
 
 
@@ -174,11 +197,9 @@ def solve_request(
     history, kept = [], None
     while isinstance(step, Discrete):
         if step.problem is not problem:
-            problem, estimator, kept = (
-                step.problem,
-                Estimator(step.problem, request.receivers),
-                None,
-            )
+            problem = step.problem
+            estimator = Estimator(step.problem, request.receivers)
+            kept = None
         solution = step.solve([problem.right_side, estimator.watch.right_side], request.seed)
         estimate = estimator.estimate(solution)
         history.append((step.size, float(estimate.errors.max())))

@@ -19,7 +19,7 @@ from epw._machine import memory_budget
 from epw._quotas import memory
 from epw._warnings import in_words, warn
 from epw.cases import Case, Row, runner
-from epw.cells.cavity import Cavity, layout_of
+from epw.cells.cavity import Cavity, model_in
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.accuracy.refinement import Plan
 from epw.trefftz.field import CavityField, cell_fields
@@ -144,8 +144,8 @@ def response_at(field: CavityField, receivers: Array) -> Response:
 
 
 def _shared_inputs(request: Request) -> list[Any]:
-    vertices, faces, walls = layout_of(request.cavity).surface
-    mesh = [vertices, np.concatenate(faces), np.array([*map(len, faces)]), walls]
+    (vertices, faces, walls), *air, _ = model_in(request.cavity)
+    mesh = [vertices, np.concatenate(faces), np.array([*map(len, faces)]), walls, air]
     return [mesh, *request._replace(cavity=None, conditions=None)]  # type: ignore[arg-type]
 
 

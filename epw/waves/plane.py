@@ -261,7 +261,9 @@ def combine(
     """
     from epw.waves import kernel
 
-    table, of_real, of_imag = real_form(waves, coefficients, may_pair=traces is None)
+    table, of_real, of_imag = real_form(
+        waves, coefficients, may_pair=traces is None or not traces[:, 4].any()
+    )
     offsets = centered(waves, points)
     out = np.empty((len(points), of_real.shape[1]), complex)
 

@@ -88,22 +88,15 @@ def test_furniture_hides_the_floor_under_it_and_has_only_its_open_edges():
         ([((1, 1, 0), (3, 2, 1)), ((2, 1.5, 0), (4, 2.5, 0.5))], 69.25),  # overlapping
         ([((1, 1, 0), (3, 3, 1)), ((1.5, 1.5, 1), (2, 2, 2))], 67.75),  # one on the other
         ([((0, 0, 0), (1, 1, 3))], 69),  # a pillar in a corner
+        ([((1, 1, 0), (2, 2, 1)), ((2, 1, 0), (3, 2, 1))], 70),  # side by side
+        ([((0, 0, 0), (6, 4, 0.2))], 67.2),  # over the whole floor
+        ([((5.9, 1, 1), (7, 2, 2))], 71.9),  # mostly outside
     ],
 )
 def test_solids_may_touch_and_overlap(blocks, volume):
     cavity = furnished(blocks)
     assert [cavity.volume, cells_volume(cavity)] == pytest.approx([volume] * 2)
     assert not cavity.contains([np.mean(block, axis=0) for block in blocks]).any()
-
-
-@pytest.mark.parametrize(
-    "blocks",
-    [[((1, 1, 0), (2, 2, 1)), ((2, 1, 0), (3, 2, 1))], [((0, 0, 0), (6, 4, 0.5))]],
-    ids=["side by side", "over the whole floor"],
-)
-def test_solids_with_a_whole_face_in_common_are_told_what_to_do(blocks):
-    with pytest.raises(ValueError, match="join them or let them overlap"):
-        furnished(blocks)
 
 
 def test_a_finely_meshed_room_has_the_pieces_and_cells_of_a_plain_one():
@@ -155,7 +148,7 @@ def comb(teeth):
 
 
 @pytest.mark.parametrize("teeth", [2, 60])
-def test_points_on_walls_are_inside_whether_or_not_it_can_be_cut(teeth):
+def test_points_on_walls_are_inside(teeth):
     points = [
         (0.5, 1.5, 0.5),
         (1, 1, 0.5),
@@ -168,31 +161,28 @@ def test_points_on_walls_are_inside_whether_or_not_it_can_be_cut(teeth):
     assert comb(teeth).volume == pytest.approx(3 * teeth + 2)
 
 
-def test_too_many_reentrant_edges_are_refused_with_the_limit():
+def test_too_many_edges_are_refused_with_the_limit_and_the_walls_that_have_them(monkeypatch):
     assert len(comb(25).cells) < 80
-    with pytest.raises(ValueError, match="120 re-entrant edges, and the limit is 100"):
-        epw.solve(comb(60), 1, source=(0.5, 0.5, 0.5))
+    monkeypatch.setattr("epw.cells.cavity.MOST_EDGES", 30)
+    room = furnished(FURNITURE)
+    with pytest.raises(ValueError, match=r"48 sharp edges.* is 30.*'furniture' \(75%\).*without"):
+        epw.solve(room, 1, source=(0.5, 0.5, 0.5))
+    assert room.volume == pytest.approx(69.3495)
 
 
-TWO = np.vstack([CORNERS, CORNERS + np.array([1, 0, 0])])
-SECOND = [[8 + corner for corner in face] for face in FACES]
-WARPED = CORNERS + 0.01 * (np.arange(8) == 7)[:, None]
+def test_a_refusal_for_memory_names_what_costs_most_and_doubts_units_only_with_cause():
+    room, source = furnished(FURNITURE), (0.5, 0.5, 0.5)
+    with pytest.raises(ValueError, match=r"24 re-entrant edges.*'furniture' \(100%\)"):
+        epw.solve(room, 1, source=source, max_memory=1e6)
+    with pytest.raises(ValueError, match="Lower the frequency") as refusal:
+        epw.solve(room, 100, source=source)
+    assert "units" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         ((CORNERS, FACES[1:]), "open"),
-        ((TWO, FACES + SECOND), "inner wall"),
-        ((TWO, [*FACES, (8, 9, 11), (8, 11, 10), *SECOND[1:]]), "inner wall"),
-        ((np.vstack([2 * CORNERS, np.add(CORNERS, (2, 0.5, 0.5))]), FACES + SECOND), "inner wall"),
-        ((np.vstack([3 * CORNERS, CORNERS + 1]), [*FACES, SECOND[0]]), "inner wall"),
-        (
-            (np.vstack([3 * CORNERS, CORNERS + 1]), [*FACES, SECOND[0], (8, 9, 11), (8, 11, 10)]),
-            "inner wall",
-        ),
-        ((np.vstack([3 * CORNERS, np.add(CORNERS, (2.9, 1, 1))]), FACES + SECOND), "solid or air"),
-        ((WARPED, FACES), "face 1 is not flat"),
         ((CORNERS, [(0, 1, 2, 3), *FACES[1:]]), "face 0 crosses itself"),
         ((CORNERS, [(0, 1, 8), *FACES]), "faces must be"),
         ((CORNERS, [(0, 1), *FACES]), "3 corners or more"),
@@ -242,15 +232,3 @@ def test_a_plan_keeps_its_corners_in_map_coordinates_and_in_any_unit(unit, origi
     room = epw.Cavity.prism(plan, 3 * unit)
     assert room.walls == BENT.walls
     assert room.volume / unit**3 == pytest.approx(BENT.volume, rel=1e-8)  # ε·5e6 is 1e-9
-
-
-def test_a_file_s_face_may_be_warped_slightly_only(tmp_path):
-    def read(warp):
-        lines = [f"v {x} {y} {z + warp * x * y * z}" for x, y, z in CORNERS]
-        lines += ["f " + " ".join(str(corner + 1) for corner in face) for face in FACES]
-        (tmp_path / "room.obj").write_text("\n".join(lines))
-        return epw.read_cavity(tmp_path / "room.obj")
-
-    assert 1 < read(1e-3).volume < 1.001
-    with pytest.raises(ValueError, match=r"room\.obj: the face around .* is not flat"):
-        read(1e-2)

@@ -1,4 +1,4 @@
-"""The field in a cavity saves and loads whole, as format version 2."""
+"""The field in a cavity saves and loads whole, as format version 3."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import pytest
 
 import epw
 from benchmarks.cavities import FURNITURE, SOURCE, furnished, patched, points_in
+from benchmarks.furnished import as_arrays, box
 
 SAVED = Path(__file__).with_name("field-version-2.npz")
 VALUES = [-0.570861970120 + 0.143741363548j, -0.512699757059 + 0.152172699709j]  # when it was saved
@@ -30,6 +31,28 @@ def test_everything_comes_back(cavity, source, walls, tmp_path):
     for name in ("kappa", "error", "errors", "doubts", "history", "sources"):
         assert np.array_equal(getattr(loaded, name), getattr(field, name))
     assert (repr(loaded), repr(loaded.cavity)) == (repr(field), repr(cavity))
+
+
+def test_the_choice_of_air_comes_back_with_its_notes(tmp_path):
+    faces = box((0, 0, 0), (2, 1, 1), "wall")[:5] + box((0, 0, 1.002), (2, 1, 2), "lid")[4:5]
+    faces += box((1.5, 0, 0), (2, 1, 1), "screen")[:1] + box((0, 0, 0), (2, 1, 1), "floor")[4:5]
+    cavity = epw.Cavity(*as_arrays(faces), inside=(1.7, 0.5, 0.5), gap=0.01)
+    epw.solve(cavity, 1, source=(1.7, 0.5, 0.5), tol=0.1).save(tmp_path / "field")
+    for path in (tmp_path / "field", SAVED.with_name("field-version-3.npz")):
+        loaded = epw.load(path).cavity
+        assert (loaded.volume, loaded.walls) == (pytest.approx(0.501), cavity.walls)
+    assert epw.load(tmp_path / "field").cavity.notes == cavity.notes
+
+
+def test_version_2_keeps_an_air_that_would_now_need_a_point(tmp_path):
+    """There, whatever lay within a larger shell was solid."""
+    arrays = as_arrays(box((0, 0, 0), (2, 2, 2), "outer") + box((0.2,) * 3, (1.8,) * 3, "inner"))
+    field = epw.solve(epw.Cavity(*arrays, inside=(0.1, 1, 1)), 1, walls=epw.Robin(1, 1), tol=0.3)
+    field.save(tmp_path / "new.npz")
+    with np.load(tmp_path / "new.npz") as file:
+        old = {key: file[key] for key in file.keys() - {"inside", "gap", "notes"}}
+    np.savez(tmp_path / "old.npz", **old | {"format_version": 2})
+    assert epw.load(tmp_path / "old.npz").cavity.volume == pytest.approx(8 - 1.6**3)
 
 
 def test_the_kept_file_of_version_2_opens():

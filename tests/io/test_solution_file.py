@@ -83,7 +83,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3}, "from a newer epw"),
+        ({"format_version": 99}, "from a newer epw"),
         ({"coefficients": np.ones(3)}, "shape of coefficients"),
         ({"errors": np.array([np.nan])}, "errors must be finite"),
         ({"kappa": np.array([{}])}, "never unpickled"),

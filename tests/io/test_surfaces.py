@@ -263,6 +263,6 @@ def test_a_faulty_mesh_gets_our_own_message(suffix, content, message, saved):
 
 
 @pytest.mark.parametrize("again", [FLOOR, FLOOR[::-1]])
-def test_a_face_that_comes_again_stays_in_its_first_wall(again, saved):
+def test_a_face_that_comes_again_goes_to_its_last_wall(again, saved):
     path = saved("obj", obj("usemtl carpet", FLOOR, "usemtl plaster", FRONT, *REST, again))
-    assert areas(path) == {"carpet": 12, "plaster": 47}
+    assert areas(path) == {"plaster": 59}

@@ -7,7 +7,7 @@ import pytest
 import epw
 from epw.trefftz.kernel import legendre_moments
 from epw.trefftz.physics.known import Known, Piston
-from epw.trefftz.system import blocks
+from epw.trefftz.system import factor, ordering
 from epw.trefftz.system.loads import Load
 from epw.waves import kernel, uncompiled
 
@@ -43,8 +43,11 @@ def test_loads_are_exact_even_against_the_steepest_waves(corners):
     ]
     waves, data = epw.PlaneWaves.concatenate(sets), epw.evanescent_waves(9, 3, 60, domain=cell)
     load = Load(np.array(corners, float), lambda x, k: data(x)[:, k], np.full(3, 1e-12), 9, np.inf)
+    conjugates = epw.PlaneWaves(
+        -waves.directions.conj(), 9, log_scales=waves.log_scales.conj(), center=waves.center
+    )
     norms = np.sqrt(epw.face_integrals(waves, waves, corners).diagonal().real)
-    errors = np.abs(load.against(waves) - epw.face_integrals(waves, data, corners))
+    errors = np.abs(load.against(waves) - epw.face_integrals(conjugates, data, corners))
     assert (errors / norms[:, None]).max() < 1e-11
 
 
@@ -64,10 +67,8 @@ def test_data_with_a_jump_are_reported_as_unresolved():
 @pytest.mark.parametrize("point", [(0.3, 0.2, 0.1), (1.2, -0.1, 0), (0.4, 0.3, 2.1), (3, 2, 1)])
 @pytest.mark.parametrize("kappa", [2 + 0.5j, 15 + 0j])
 def test_a_piston_is_the_integral_of_point_sources(point, kappa):
-    piston, normal = (
-        Piston(np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0)], float)),
-        np.array([1, -2, 3]),
-    )
+    piston = Piston(np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0)], float))
+    normal = np.array([1, -2, 3])
     source = epw.PointSource(point, kappa)
 
     t, weights = np.polynomial.legendre.leggauss(80)
@@ -91,35 +92,63 @@ def test_known_sources_fall_into_their_columns_with_and_without_a_compiler(monke
             assert found == pytest.approx(expected[:, columns], rel=1e-13)
 
 
-@pytest.mark.parametrize("prompt", [1e10, 500], ids=["at once", "in strips"])
-def test_the_block_solve_is_a_dense_solve_that_stores_only_its_fill(prompt, monkeypatch):
-    monkeypatch.setattr(blocks, "_PROMPT", prompt)
-    rng, sizes = np.random.default_rng(0), [5, 9, 4, 7, 6]
-    ring = [(k, (k + 1) % 5) for k in range(5)]
-    keys = [*ring, *(pair[::-1] for pair in ring), *((k, k) for k in range(5))]
-    given = {
-        (i, j): np.asfortranarray(rng.normal(size=(sizes[i], sizes[j], 2)) @ (1, 1j))
-        for i, j in keys
-    }
-    dense = np.block(
-        [
-            [given.get((i, j), np.zeros((m, n))) for j, n in enumerate(sizes)]
-            for i, m in enumerate(sizes)
-        ]
-    )
-    right = [np.asfortranarray(rng.normal(size=(size, 2)) + 0j) for size in sizes]
-    expected = np.linalg.solve(dense, np.vstack(right))
-    order = blocks.elimination_order(sizes, ring)
-    blocks.eliminate(given, right, order)
-    assert np.vstack(blocks.substitute(given, right, order)) == pytest.approx(expected, rel=1e-9)
-    star = blocks.elimination_order([10] * 5, [(0, k) for k in range(1, 5)])
-    assert blocks.work([10] * 5, star)[0] == 16 * 100 * (5 + 2 * 4)
+def filler(dense, right, sizes):
+    starts = np.cumsum([0, *sizes])
+
+    def fill(cell, rows, later, out):
+        own = np.arange(starts[cell], starts[cell + 1])
+        columns = np.concatenate(
+            [own[rows.start :], *(np.arange(*starts[k : k + 2]) for k in later)]
+        )
+        out[:] = np.hstack([dense[np.ix_(own[rows], columns)], right[own[rows]]])
+
+    return fill
 
 
-def test_a_singular_block_is_refused():
-    ones = np.ones((3, 3), complex, order="F")
-    with pytest.raises(ValueError, match="singular"):
-        blocks.eliminate({(0, 0): ones}, [ones.copy("F")], [(0, [])])
+@pytest.mark.parametrize("is_large", [False, True], ids=["one thread", "all threads"])
+@pytest.mark.parametrize("sizes", [[5, 9, 1, 7, 6] * 8, [500, 60, 800, 3, 385]])
+def test_the_factor_solves_as_a_dense_solve_does(sizes, is_large):
+    rng, count = np.random.default_rng(0), len(sizes)
+    pairs = [(k, (k + step) % count) for k in range(count) for step in (1, 7)[: 1 + (count > 7)]]
+    is_linked = np.eye(count)
+    is_linked[tuple(np.transpose(pairs))] = 1
+    mask = is_linked.repeat(sizes, axis=0).repeat(sizes, axis=1)
+    dense = mask * (rng.normal(size=(*mask.shape, 2)) @ (1, 1j))
+    dense, right = dense + dense.T + 200 * np.eye(len(mask)), rng.normal(size=(len(mask), 3))
+    order = ordering.elimination_order(sizes, pairs)
+    found = factor.solved(sizes, order, 3, filler(dense, right, sizes), is_large)
+    np.testing.assert_allclose(np.vstack(found), np.linalg.solve(dense, right), atol=1e-13)
+
+
+def test_a_star_has_no_fill_and_a_large_cell_stores_half_its_block():
+    star = ordering.elimination_order([10] * 5, [(0, k) for k in range(1, 5)])
+    assert ordering.work([10] * 5, star)[0] == 16 * 100 * (5 + 4)
+    assert ordering.work([20_000], [(0, [])])[0] == pytest.approx(8 * 20_000**2, rel=0.02)
+
+
+@pytest.mark.parametrize("pivot", [0, 1e-12, np.nan])
+def test_a_pivot_that_breaks_down_is_noticed_on_any_thread(pivot):
+    dense, sizes = np.eye(6) + 0j, [2, 2, 2]
+    dense[2:4, 2:4] = [[pivot, 1], [1, 0]]
+    order = ordering.elimination_order(sizes, [(0, 1), (1, 2)])
+    with np.errstate(all="ignore"), pytest.raises(factor.PivotError):
+        factor.solved(sizes, order, 1, filler(dense, np.ones((6, 1)), sizes), True)
+
+
+def test_a_solve_tries_more_damping_after_a_breakdown_and_then_says_so(monkeypatch):
+    box, given = epw.Cavity.box((1, 1, 1)), {"walls": {"x0": epw.Dirichlet(1), "x1": epw.Robin(1)}}
+    monkeypatch.setattr(factor, "_GROWTH", 0)
+    with pytest.raises(ValueError, match="breaks down at a pivot"):
+        epw.solve(box, 2, **given)
+    plain, calls = factor.solved, []
+
+    def fails_once(*arguments):
+        monkeypatch.setattr(factor, "_GROWTH", 1e4 * len(calls))
+        calls.append(arguments)
+        return plain(*arguments)
+
+    monkeypatch.setattr("epw.trefftz.discrete.solved", fails_once)
+    assert epw.solve(box, 2, **given)((0.5, 0.3, 0.6)) == pytest.approx(np.exp(1j), abs=1e-3)
 
 
 def test_the_gradient_in_a_lossy_medium_is_that_of_the_values():

@@ -10,8 +10,13 @@ import epw
 from benchmarks import openings
 from benchmarks.cavities import SIZE, SOURCE, points_in, relative
 from benchmarks.drawn import draw
+from benchmarks.furnished import as_arrays, box
 from benchmarks.modal_sum import WALLS, box_field
+from benchmarks.shapes import regular_polygon, tube
+from epw.trefftz.accuracy.estimate import Estimator
 from epw.trefftz.accuracy.residuals import Residuals
+from epw.trefftz.discrete import Discrete
+from epw.trefftz.solving import checked_request, problem_at
 
 PINNED = np.loadtxt(Path(__file__).with_name("drawn_values.txt"))
 FAR_ROOM, INSIDE, ROOM = (6.41, 1.8, 1.375), (4.09, 1.01, 1.005), (2.8, 1.8, 1.375)
@@ -53,7 +58,7 @@ def test_a_resonator_is_watched_without_a_receiver():
     assert field(INSIDE) == pytest.approx(1.90 - 2.11j, rel=7 * 3 * field.error)
 
 
-@pytest.mark.parametrize(("memory", "advice"), [(4.7e7, "sharp resonance"), (8e7, "memory budget")])
+@pytest.mark.parametrize(("memory", "advice"), [(3.3e7, "sharp resonance"), (8e7, "memory budget")])
 def test_a_resonance_that_the_waves_have_moved_is_a_doubt(memory, advice):
     with pytest.warns(epw.AccuracyWarning, match=advice):
         field = solved(openings.resonator(101.5), max_memory=memory)
@@ -64,7 +69,7 @@ def test_a_resonance_that_the_waves_have_moved_is_a_doubt(memory, advice):
 def test_a_quiet_part_that_is_not_settled_is_a_doubt(monkeypatch):
     monkeypatch.setattr("epw.trefftz.accuracy.refinement.SETTLED", 1e-3)
     with pytest.warns(epw.AccuracyWarning, match="small or quiet part"):
-        assert solved(openings.vent(63), tol=1e-3, max_memory=5.5e7).error < 1e-3
+        assert solved(openings.vent(63), tol=1e-3, max_memory=3.5e7).error < 1e-3
 
 
 @pytest.mark.parametrize(
@@ -115,6 +120,23 @@ def test_an_estimate_that_a_later_solve_contradicts_is_raised(monkeypatch):
     assert relative(field(points), exact) < 3 * field.error
 
 
+def test_a_later_solve_that_is_worse_and_contradicts_nothing_is_not_returned(monkeypatch):
+    plain = Discrete.solve
+
+    def rounded(self, *arguments):
+        monkeypatch.setattr(
+            "epw.trefftz.discrete._REGULARIZATION", 1e-13 if self.size < 400 else 1e-6
+        )
+        return plain(self, *arguments)
+
+    monkeypatch.setattr(Discrete, "solve", rounded)
+    room, points = epw.Cavity.box(SIZE), points_in(epw.Cavity.box(SIZE), SOURCE, 200)
+    with pytest.warns(epw.AccuracyWarning):
+        field = epw.solve(room, 1, source=SOURCE, walls=epw.Robin(0.1), tol=1e-8, max_memory=2e7)
+    exact = box_field(SIZE, 1, SOURCE, points, dict.fromkeys(WALLS, 0.1))
+    assert relative(field(points), exact) < 3 * field.error < 3 * field.history[-1][1]
+
+
 def test_a_sweep_holds_the_tolerance_at_its_receivers():
     case = openings.vent(40)
     given = {"source": case.source, "walls": case.walls, "tol": 1e-2}
@@ -130,3 +152,20 @@ def test_only_the_cells_that_hold_the_error_are_raised(monkeypatch):
     epw.solve(epw.Cavity.prism(plan, 1), 1, source=(1.95, 0.9, 0.5), walls=epw.Robin(0.3), tol=3e-4)
     assert np.ptp(seen[0]) == 0
     assert np.ptp(seen[-1]) > 0.5
+
+
+@np.errstate(all="ignore")
+def test_in_lossy_air_more_waves_about_a_thin_pipe_give_a_smaller_error():
+    pipe = tube(np.add((3.5, 1), regular_polygon(24, 0.2)), 0, 3, "pipe")
+    room = epw.Cavity(*as_arrays(box((0, 0, 0), SIZE, "room") + pipe))
+    problem = problem_at(
+        checked_request(room, SOURCE, None, epw.Neumann(), 0.01, 0, None), 1.5 + 0.1j
+    )
+    errors = []
+    for level in (1, 5):
+        estimator = Estimator(problem, np.empty((0, 3)))
+        solution = Discrete(problem, level).solve(
+            [problem.right_side, estimator.watch.right_side], 0
+        )
+        errors.append(estimator.estimate(solution).errors[0])
+    assert errors[1] < errors[0] / 3

@@ -24,7 +24,9 @@ def _sides(cells: Sequence[Cell]) -> tuple[Array, Array]:
     counts, sides, owners = np.array([len(cell.corners) for cell in cells]), [], []
     for count, patterns in _SIDES.items():
         which = np.flatnonzero(counts == count)
-        rows = np.array([(*cells[k].corners, _NONE) for k in which], int).reshape(-1, count + 1)
+        rows = np.array([(*cells[k].corners, _NONE) for k in which.tolist()], int).reshape(
+            -1, count + 1
+        )
         sides += [rows[:, [*map(int, pattern), count][:4]] for pattern in patterns]
         owners += [which] * len(patterns)
     return np.vstack(sides), np.concatenate(owners)
@@ -68,7 +70,7 @@ def inner_point(vertices: Array, cells: Sequence[Cell]) -> Array:
     sizes = np.bincount(owners, np.abs((np.cross(c - a, d - b) * (a - tips)).sum(axis=1)))
     volumes = np.unique([cell.volumes[0] for cell in cells], return_inverse=True)[1]
     largest = np.where(volumes == np.bincount(volumes, sizes).argmax(), sizes, -1).argmax()
-    return vertices[[*cells[largest].corners]].mean(axis=0)
+    return vertices[[*cells[int(largest)].corners]].mean(axis=0)
 
 
 def _joined(first: Cell, second: Cell) -> Names:

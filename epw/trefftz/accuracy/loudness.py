@@ -38,10 +38,8 @@ class Meter:
         self._points, owners = np.vstack(points), np.concatenate(cells)
         self._in_cells = [np.flatnonzero(owners == k) for k in range(len(problem.cells))]
         drive = problem.right_side.drive
-        self._known, columns = (
-            np.empty((len(owners), drive.fields), complex),
-            np.arange(drive.fields),
-        )
+        self._known = np.empty((len(owners), drive.fields), complex)
+        columns = np.arange(drive.fields)
         for known, own in zip(drive.known, self._in_cells, strict=True):
             self._known[own] = known.trace(drive.kappa, self._points[own], np.zeros(3), 1, columns)
         self._is_far = np.ones((len(watch.points), drive.fields), bool)

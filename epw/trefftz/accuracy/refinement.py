@@ -21,6 +21,7 @@ _SLOWER = 1.4  # digits beyond that, from which a singular edge takes two levels
 _PHASES = 40, 140  # κ·diameter, between which the next two change
 _EARLY = 0, 0.55  # levels by which one cell of many wavelengths is ahead of that rule
 _LOWEST_FIRST, _HIGHEST_FIRST = (-0.4, 0), 4  # under the first, the error leaps to 100%
+_CROWD, _MINOR, _BEHIND = 300, 0.04, 0.6  # among so many cells, so small ones start lower
 _GRAIN = 0.125  # of levels; a finer one would add no wave to a small cell
 _RATES = 0.12, 0.22, 0.8  # what one level does to an error: at best, until it is known, at worst
 _AIM = 0.7  # of the tolerance: a solve that just misses it is lost
@@ -28,6 +29,7 @@ _LONGEST_STEP, _LONGEST_SHARE = 2, 0.5  # in levels, or of the level: a rate hol
 _SPARED = 0.2  # levels of the longest step that are given up, to leave the minor cells as they are
 _LEAST_GAIN = 0.75  # a solve that is not expected to leave less of the error is not worth its time
 _BLAME = 0.4  # of an error: what a cause must account for before it is acted on
+_FEW_SEAMS = 16
 _WEAKER = 0.1  # seams down to this share of the strongest are cut together
 _PATIENCE = 3e11  # operations, some seconds, spent on a tolerance that is out of reach
 _EIGENVALUE = 1e-7  # so near to one, relative to κ², it is useless to go on
@@ -42,7 +44,7 @@ class Plan(NamedTuple):
     levels: Array
 
 
-def first_level(problem: Problem) -> float:
+def first_level(problem: Problem) -> Array:
     """Where the error of a plain room is a little under the tolerance."""
     digits = math.log10(_AT_LEVEL_0 / problem.tol)
     phase = abs(problem.kappa) * problem.layout.diameter
@@ -50,7 +52,10 @@ def first_level(problem: Problem) -> float:
         level = digits - float(np.interp(phase, _PHASES, _EARLY))
     else:
         level = digits + max(digits - _SLOWER, 0)
-    return float(np.clip(level, np.interp(phase, _PHASES, _LOWEST_FIRST), _HIGHEST_FIRST))
+    level = float(np.clip(level, np.interp(phase, _PHASES, _LOWEST_FIRST), _HIGHEST_FIRST))
+    radii = np.array([cell.radius for cell in problem.cells])
+    is_minor = (radii < _MINOR * problem.layout.diameter) & (len(radii) > _CROWD)
+    return level - _BEHIND * is_minor
 
 
 def within(budget: float, problem: Problem, low: Array | float, high: Array | float) -> Discrete:
@@ -122,7 +127,11 @@ class Refinement:
             return "resonance"
         unserved = np.split(excesses[:-1], 2)[1].sum(axis=0)
         unserved = (unserved * (unserved > _BLAME * totals)).max()
-        if unserved > 1 and (cut := self._cut_further(discrete.problem)):
+        # Many seams are a curved wall, where more waves are tried before a cell for each facet.
+        is_due = unserved > 1 and (
+            len(self._seen) > 1 or discrete.problem.unserved.sum() <= _FEW_SEAMS
+        )
+        if is_due and (cut := self._cut_further(discrete.problem)):
             return cut
         rounding = excesses[-1] * (excesses[-1] > _BLAME * totals)
         reason = self._reason_to_stop(discrete, totals.max(), unserved, rounding.max())

@@ -16,21 +16,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epw._checks import Array
-from epw._machine import blas_threads, spans
-from epw.cells.partition import Wall
+from epw._machine import blas_threads, in_threads, spans
+from epw.cells.partition import Interface, Wall
 from epw.geometry import convex
 from epw.trefftz.accuracy.samples import Patches
 from epw.trefftz.accuracy.watch import Watch
 from epw.trefftz.discrete import Solution
 from epw.trefftz.physics.flux import SLOPE, VALUE, Trace
 from epw.trefftz.problem import Problem
-from epw.trefftz.system.curved import MANY_WALLS
 from epw.trefftz.system.weak_form import Side, sheets_of
 from epw.waves.plane import combine
 
 _BESIDE = 2.5  # radians of the resolution: so near to a crease, a residual is put down to it
 _MARKS = 200  # points on a crease as long as the diameter, to measure that distance from
+_RAYS = 200  # faces of a thin cell behind which the air is measured, rather than the cell
 _CORNERS = 500  # of a curved cell, which are enough to measure it
+_CLOSED = 1e-12  # of a cell's area
+_SHEETS_AT_ONCE = 16
 _PAIRS_AT_ONCE = 2**18  # of receivers and samples
 
 
@@ -58,29 +60,41 @@ class _Measured(NamedTuple):
 class _Sheet:
     """An interface, or all walls of one cell that have one condition."""
 
-    def __init__(self, problem: Problem, sides: Sequence[Side]) -> None:
+    def __init__(self, sides: Sequence[Side], depths: Sequence[dict[int, float]]) -> None:
         self.face, self.etas = sides[0].face, np.array([side.eta for side in sides])
         self.cells = [*sides[0].trials]
         self.patches = Patches([side.face for side in sides])
-        self.depths = np.min(
-            [_depths(problem, k, self.patches.normals) for k in self.cells], axis=0
-        )
+        self.depths = np.array([min(depths[k][_key(s.face)] for k in self.cells) for s in sides])
 
 
-def _depths(problem: Problem, index: int, normals: Array) -> Array:
-    """How thick the air is along each normal."""
-    cell = problem.cells[index]
-    if len(problem.walls[index]) > MANY_WALLS:
-        return np.ptp(cell.vertices[:: 1 + len(cell.vertices) // _CORNERS] @ normals.T, axis=0)
-    both = convex.ray_lengths(problem.layout.triangles, cell.center, np.vstack([normals, -normals]))
-    return both.reshape(2, -1).sum(axis=0)
+def _depths(problem: Problem, index: int) -> dict[int, float]:
+    """How thick the air is along the normal of each of a cell's faces, by its `_key`."""
+    cell, faces = problem.cells[index], [side.face for side in problem.sides[index]]
+    normals = np.array([face.normal for face in faces])
+    depths = np.ptp(cell.vertices[:: 1 + len(cell.vertices) // _CORNERS] @ normals.T, axis=0)
+    if len(thin := np.flatnonzero(depths < cell.radius)[:_RAYS]):
+        rays = np.vstack([normals[thin], -normals[thin]])
+        lengths = convex.ray_lengths(problem.layout.triangles, cell.center, rays)
+        depths[thin] = np.minimum(lengths.reshape(2, -1).sum(axis=0), problem.layout.diameter)
+    return dict(zip(map(_key, faces), depths.tolist(), strict=True))
+
+
+def _key(face: Wall | Interface) -> int:
+    """It is the same from both sides of an interface."""
+    return hash(np.sort(face.corners, axis=None).tobytes())
 
 
 class Residuals:
     def __init__(self, problem: Problem, watch: Watch) -> None:
         self._problem, self._watch = problem, watch
         self._drives = problem.right_side.drive, watch.right_side.drive
-        self._sheets = [_Sheet(problem, sides) for sides in sheets_of(problem.sides, problem.laws)]
+        depths = [_depths(problem, index) for index in range(len(problem.cells))]
+        self._sheets = [_Sheet(sides, depths) for sides in sheets_of(problem.sides, problem.laws)]
+        self._cracks = np.zeros((len(problem.cells), 3))
+        for sheet in self._sheets:
+            self._cracks[sheet.cells] += np.outer(
+                (1, -1)[: len(sheet.cells)], sheet.patches.vector_area
+            )
 
     @functools.cached_property
     def _unserved(self) -> Any:
@@ -148,8 +162,13 @@ class Residuals:
             np.zeros((causes, len(watch.receivers), fields)),
         )
         with blas_threads(1):
-            for sheet in self._sheets:
-                self._add(sheet, self._measured(sheet, solution), sums)
+            for span in spans(len(self._sheets), _SHEETS_AT_ONCE):
+                some = self._sheets[span]
+                found = in_threads(
+                    lambda s: self._measured(s, solution), some, pays=solution.is_large
+                )
+                for sheet, seen in zip(some, found, strict=True):
+                    self._add(sheet, seen, sums)
         # The damping of the coefficients is one more term of the weak form, whose size is 2i.
         for columns, damping in zip(solution.coefficients, solution.dampings, strict=True):
             own, of_duals = np.split(
@@ -157,7 +176,28 @@ class Residuals:
             )
             sums.products[-1] += of_duals.T @ own
             sums.common[-1] += of_duals[:, : watch.fixed].T @ of_duals[:, : watch.fixed]
+        self._add_cracks(solution, sums)
         return sums
+
+    def _add_cracks(self, solution: Solution, sums: Sums) -> None:
+        """The form needs Green's identity, which fails where a cell's faces do not close."""
+        fields, cells = self._drives[0].fields, self._problem.cells
+        for k in np.flatnonzero(
+            np.linalg.norm(self._cracks, axis=1) > _CLOSED * np.array([c.area for c in cells])
+        ):
+            traces = np.array([[0, 0, 0, 1, 0], [*self._cracks[k], 0, 0]])
+            values, slopes = np.abs(
+                combine(
+                    solution.sets[k],
+                    solution.coefficients[k],
+                    np.tile(cells[k].center, (2, 1)),
+                    traces,
+                )
+            )
+            both = np.outer(values[fields:], slopes[:fields]) + np.outer(
+                slopes[fields:], values[:fields]
+            )
+            sums.products[len(cells) + k] += both / 2
 
     def _add(self, sheet: _Sheet, seen: _Measured, sums: Sums) -> None:
         watch, fields, is_beside = self._watch, self._drives[0].fields, np.zeros(len(seen.r), bool)

@@ -10,7 +10,7 @@ from epw._checks import Array
 from epw.cells.partition import Interface, Wall
 from epw.geometry.ball import gauss
 from epw.geometry.flat import cross
-from epw.geometry.patches import place, side_lengths
+from epw.geometry.patches import place, quadrilaterals, side_lengths
 
 _PANEL = 2.5  # radians of the highest resolved wavenumber over a panel of two Gauss nodes
 _LAYER = 4  # the ratio of neighbouring panels towards a singularity
@@ -34,16 +34,10 @@ class Samples(NamedTuple):
 
 
 class Patches:
-    """Faces in quadrilaterals, each with its longer sides first. A triangle repeats a corner."""
+    """Faces in quadrilaterals, each with its longer sides first."""
 
     def __init__(self, faces: Sequence[Wall | Interface]) -> None:
-        sizes = np.array([len(face.corners) for face in faces])
-        counts, firsts = (sizes - 1) // 2, np.cumsum(sizes) - sizes
-        self._faces = owners = np.repeat(np.arange(len(faces)), counts)
-        steps = np.arange(len(owners)) - (np.cumsum(counts) - counts)[owners]
-        picks = (2 * steps[:, None] + np.arange(4)) * (0, 1, 1, 1)
-        corners = np.concatenate([face.corners for face in faces])
-        corners = corners[firsts[owners, None] + np.minimum(picks, sizes[owners, None] - 1)]
+        corners, self._faces = quadrilaterals([face.corners for face in faces])
         lengths = side_lengths(corners)
         is_turned = lengths[:, 0] < lengths[:, 1]
         self._corners = np.where(is_turned[:, None, None], corners[:, [1, 2, 3, 0]], corners)
@@ -51,8 +45,11 @@ class Patches:
         self.normals = np.array([face.normal for face in faces])
         diagonals = corners[:, 2:] - corners[:, :2]
         areas = np.linalg.norm(cross(diagonals[:, 0], diagonals[:, 1]), axis=1) / 2
-        longest = np.maximum.reduceat(self._lengths[:, 0], np.cumsum(counts) - counts)
-        self.widths = np.bincount(owners, areas) / longest
+        self.vector_area = areas @ self.normals[self._faces]
+        longest = np.maximum.reduceat(
+            self._lengths[:, 0], self._faces.searchsorted(range(len(faces)))
+        )
+        self.widths = np.bincount(self._faces, areas) / longest
 
     def samples(self, bandwidth: float, resolution: Callable[[Array], Array]) -> Samples:
         """With layers towards each side at whose corners the resolution is finer."""

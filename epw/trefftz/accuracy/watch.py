@@ -7,7 +7,6 @@ Duals are more right sides for the same factorisation.
 import numpy as np
 
 from epw._checks import Array
-from epw.cells.layout import locate
 from epw.cells.parts import parts_of
 from epw.geometry import convex
 from epw.geometry.convex import Cell
@@ -22,7 +21,7 @@ _DUALS, _MORE_DUALS = 2, 3  # in each part, as a mode may vanish at one; and sha
 _INWARDS = 0.7  # a dual's distance from its cell's centre, as a share of a random point's
 _RECEIVER_DUALS = 16  # further receivers take the relative error of the nearest of these
 _CLEARANCE = 0.3  # of the centre's: a dual stays so far from its cell's faces, or one radian
-_DUAL_DATA_ERROR = 1e-4  # only the size of a dual's residual counts
+_DUAL_DATA_ERROR = 1e-3  # only the size of a dual's residual counts
 _AROUND = 24  # points that measure the field around a receiver
 _WIDTH = 6  # a cube's width over its volume per area
 # The steps of a sequence that fills a cube of four dimensions evenly.
@@ -30,7 +29,7 @@ _STEPS = 1.1673039782614187 ** -np.arange(1, 5)
 
 
 def _points_in(cell: Cell, count: int) -> Array:
-    corners, volumes = cell.cones
+    corners, volumes = cell.cones[0], cell.cones[1].clip(0)
     shares = (np.arange(1, count + 1)[:, None] * _STEPS) % 1
     cones = np.searchsorted(volumes.cumsum()[:-1], shares[:, 0] * volumes.sum())
     weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
@@ -89,7 +88,7 @@ class Watch:
         self.right_side = RightSide(problem.sides, drive, layout.diameter, _DUAL_DATA_ERROR)
 
     def _located(self, points: Array) -> tuple[Array, Array]:
-        return locate([cell.planes for cell in self._problem.cells], points)
+        return convex.locate([cell.planes for cell in self._problem.cells], points)
 
     def _picks(self, holds_cell: Array) -> Array:
         """Points of the rule at equal steps of a part's volume."""

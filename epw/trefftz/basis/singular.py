@@ -1,5 +1,6 @@
 """The edges and the vertices of each cell at which the field is singular."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,12 @@ from epw.sampling.edges import Wedge, wedge
 from epw.sampling.tips import cone_axis
 from epw.trefftz.basis.strengths import WIDEST, Edges, segment_distances
 
+_WEAKEST = 0.01  # a weaker singularity would get no waves at the usual levels
+_WEAKEST_TIP, _MILD = (
+    0.3,
+    1.5,
+)  # a weaker one of a higher exponent, as at an uneven wall, has no tips
+_FEW = 64  # seams; more are the facets of a curved wall
 _MOST_PAIRS = 1e6  # of creases and planes: more are the rim of a finely meshed cone, say
 _FINEST_DETAIL = 1 / 60  # of a cell's extent along the edge; the waves' number grows as its inverse
 _SAME_EDGE = 1e-6  # what two cosines may lack of 1
@@ -44,23 +51,29 @@ class Singularities:
     """The creases that get waves of their own, and the tips at their ends."""
 
     def __init__(self, layout: Layout, cells: list[Cell], edges: Edges, is_cut: Array) -> None:
-        self._slack = layout.slack
-        is_sharp = (layout.creases.angles < WIDEST) | is_cut | (not layout.is_curved)
-        chosen = np.flatnonzero((edges.strengths > 0) & is_sharp)
-        if len(chosen) * max(len(cell.planes) for cell in cells) > _MOST_PAIRS:
-            chosen = chosen[:0]
-        self._ends, self._edges = layout.creases.ends[chosen], [a[chosen] for a in edges[:3]]
-        self._clearances = np.array([self._clearance(layout, k, chosen) for k in chosen.tolist()])
-        is_served = ~edges.is_wide[chosen] | is_cut[chosen]
-        creases, sides = np.nonzero(are_tips(cells, self._ends, self._slack) & is_served[:, None])
-        self.tips, self._tip_creases = self._ends[creases, sides], creases
+        self._layout, self._slack = layout, layout.slack
+        is_served = (edges.strengths > _WEAKEST) & (~edges.is_wide | is_cut)
+        # A few seams may lie on the edges of cells by chance; the facets of a curved wall do not.
+        self._chosen = np.flatnonzero(is_served | (edges.is_wide & (edges.is_wide.sum() <= _FEW)))
+        if len(self._chosen) * max(len(cell.planes) for cell in cells) > _MOST_PAIRS:
+            self._chosen = self._chosen[:0]
+        self._ends = layout.creases.ends[self._chosen]
+        self._edges = [values[self._chosen] for values in edges[:3]]
+        self._clearance = functools.cache(self._clearance_of)
+        strong = np.flatnonzero(
+            (is_served & ((edges.strengths > _WEAKEST_TIP) | (edges.exponents < _MILD)))[
+                self._chosen
+            ]
+        )
+        creases, sides = np.nonzero(are_tips(cells, self._ends[strong], self._slack))
+        self._tip_creases = strong[creases]
+        self.tips = self._ends[self._tip_creases, sides]
 
-    def _clearance(self, layout: Layout, crease: int, chosen: Array) -> float:
-        middle = layout.creases.ends[crease].mean(axis=0)
-        is_other = (layout.triangle_facets != layout.creases.facets[crease, :, None]).all(axis=0)
-        to_others = segment_distances(self._ends, middle)[chosen != crease]
-        distances = np.concatenate([layout.wall_distances(middle)[is_other], to_others])
-        # Walls that touch it are hidden ones, as under a cupboard.
+    def _clearance_of(self, index: int) -> float:
+        layout, middle = self._layout, self._ends[index].mean(axis=0)
+        own = layout.creases.facets[self._chosen[index], :, None]
+        to_walls = layout.wall_distances(middle)[(layout.triangle_facets != own).all(axis=0)]
+        distances = np.append(to_walls, segment_distances(self._ends, middle))
         return float(distances[distances > 8 * self._slack].min(initial=layout.diameter))
 
     def edges_of(self, cell: Cell) -> list[SingularEdge]:
@@ -71,7 +84,7 @@ class Singularities:
         for k in np.flatnonzero(lengths > 16 * slack):
             exponent, strength, distance = (float(values[k]) for values in self._edges)
             seen = wedge(cell.vertices, ends[k, 0], ends[k, 1], 8 * slack)
-            detail, clearance = max(distance, _FINEST_DETAIL * seen.length), self._clearances[k]
+            detail, clearance = max(distance, _FINEST_DETAIL * seen.length), self._clearance(k)
             if seen.angle < WIDEST:
                 _add(found, SingularEdge(ends[k, 0], seen, exponent, strength, detail, clearance))
         return found
@@ -85,7 +98,7 @@ class Singularities:
             if (axis := cone_axis(rays_from(cell, point, self._slack))) is not None:
                 own = self._tip_creases[np.linalg.norm(self.tips - point, axis=1) < 8 * self._slack]
                 exponent, strength = self._edges[0][own].min(), self._edges[1][own].max()
-                size = self._clearances[own].min()
+                size = min(map(self._clearance, own))
                 found.append(Tip(point, axis, exponent, strength, size, float(reach)))
         return found
 

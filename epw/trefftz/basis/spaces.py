@@ -3,7 +3,8 @@
 The constants only set what an accuracy costs. `python -m benchmarks constants` varies each.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -41,6 +42,10 @@ def _rotation(rng: np.random.Generator) -> Array:
     return np.linalg.qr(rng.standard_normal((3, 3)))[0]
 
 
+def _along_a_wall(ring: Array, normal: Array, across: complex, kappa: complex) -> Array:
+    return np.sqrt(kappa**2 - across**2) * ring + across * normal
+
+
 def _own_level(singular: SingularEdge | Tip, level: float) -> float:
     """A milder or a weaker singularity needs fewer waves for the same error."""
     mildness = np.sqrt((1 + _USUAL_EXPONENT) / (1 + singular.exponent))
@@ -71,24 +76,33 @@ class Space:
         self._singular: dict[float, list[Array]] = {}
 
     def _counts(self, level: float) -> tuple[int, int]:
-        """Of propagative and of evanescent waves. About κ²A/4π modes fit through the boundary."""
+        """Pairs of propagative and of evanescent waves. κ²A/4π modes fit through the boundary."""
         modes = min(abs(self.kappa) * np.sqrt(self.cell.area / (4 * np.pi)), 1e9)
         total = _SURPLUS * (modes + _DEGREES + _MORE_DEGREES * level) ** 2
         real = _REAL_SURPLUS * (modes * self.kappa.real / abs(self.kappa) + _REAL_DEGREES) ** 2
-        return int(min(real, total)), int(max(total - real, 0))
+        return round(min(real, total) / 2), round(max(total - real, 0) / 2)
 
-    def _of_edge(self, edge: SingularEdge, level: float) -> Array:
+    def _of_edge(self, edge: SingularEdge, level: float, kappa: complex) -> Array:
         # The error is r^(2·exponent) at the depth r.
         depth = max(_USUAL_EXPONENT / max(edge.exponent, _LEAST_EXPONENT), _LEAST_DEPTH)
         crowding = max(np.log(edge.wedge.radius / (_ONE_POWER * edge.clearance)), 0)
         deeper = crowding * edge.strength
         taper = _TAPER * np.exp(-deeper)
-        return edge_vectors(self.kappa, edge.wedge, level, depth, edge.detail, deeper, taper)
+        return np.split(
+            edge_vectors(kappa, edge.wedge, level, depth, edge.detail, deeper, taper), 2
+        )[0]
 
-    def _of_tip(self, tip: Tip, level: float) -> Array:
-        slowest = max(abs(self.kappa) + _TIP_SLOWEST / self.cell.radius, 1 / tip.reach)
+    def _of_tip(self, tip: Tip, level: float, kappa: complex) -> Array:
+        slowest = max(abs(kappa) + _TIP_SLOWEST / self.cell.radius, 1 / tip.reach)
         fastest = _TIP_FASTEST * _TIP_DEEPER**level / min(tip.size, self.cell.radius / 2)
-        return tip_vectors(self.kappa, tip.axis, level, slowest, fastest)
+        return tip_vectors(kappa, tip.axis, level, slowest, fastest)
+
+    def _paired(self, make: Callable[[complex], Array]) -> Array:
+        """Wave vectors (n, 2, 3): each with its partner, the conjugate wave if κ is real."""
+        own = make(self.kappa)
+        return np.stack(
+            [own, -np.conj(make(self.kappa.conjugate()) if self.kappa.imag else own)], axis=1
+        )
 
     def _singular_vectors(self, level: float) -> list[Array]:
         """Those of each edge, and then of each tip."""
@@ -96,10 +110,15 @@ class Space:
             found = []
             for one in self._singularities:
                 if (own := _own_level(one, level)) <= _FEWEST:
-                    found.append(np.empty((0, 3)))
+                    found.append(np.empty((0, 2, 3)))
                     continue
-                all_ = self._of_tip(one, own) if isinstance(one, Tip) else self._of_edge(one, own)
-                found.append(all_[np.abs(all_).max(axis=1) * self._finest < 1])
+                make = (
+                    partial(self._of_tip, one)
+                    if isinstance(one, Tip)
+                    else partial(self._of_edge, one)
+                )
+                pairs = self._paired(partial(make, own))
+                found.append(pairs[np.abs(pairs).max(axis=(1, 2)) * self._finest < 1])
             self._singular[level] = found
         return self._singular[level]
 
@@ -112,13 +131,19 @@ class Space:
             )
             turns = 2 * np.pi * (np.arange(count) + level % 1) / count
             ring = np.column_stack([np.cos(turns), np.sin(turns)]) @ plane_axes(normal)
-            found.append(along * ring + across * normal)
+            found.append(self._paired(partial(_along_a_wall, ring, normal, across)))
         return found
 
     def size(self, level: float) -> int:
-        if (own := sum(self._counts(level))) > _TOO_MANY:
+        if (own := 2 * sum(self._counts(level))) > _TOO_MANY:
             return own
-        return own + sum(map(len, self._singular_vectors(level) + self._surface_vectors(level)))
+        return own + 2 * sum(map(len, self._singular_vectors(level) + self._surface_vectors(level)))
+
+    def size_at_rest(self, level: float) -> int:
+        """What its shape alone would take, at the lowest frequencies."""
+        return int(_SURPLUS * (_DEGREES + _MORE_DEGREES * level) ** 2) * (
+            1 + len(self._singularities)
+        )
 
     def bandwidth(self, level: float) -> float:
         """The highest wavenumber along the cell's faces that its own waves resolve."""
@@ -134,24 +159,32 @@ class Space:
                 squares = np.einsum("ni,ni->n", offsets, offsets)
                 if isinstance(one, SingularEdge):
                     squares -= (offsets @ one.wedge.along) ** 2
-                least = _NEAR_A_SINGULARITY**2 / (own.imag**2).sum(axis=1).max()
+                least = _NEAR_A_SINGULARITY**2 / (own.imag**2).sum(axis=-1).max()
                 near = np.maximum(near, _NEAR_A_SINGULARITY**2 / np.maximum(squares, least))
         return np.sqrt(abs(self.bandwidth(level) ** 2 - self.kappa**2) + near)
 
     def _evanescent(self, count: int, rng: np.random.Generator) -> Array:
-        """Their rates of decay fill a disc evenly, as the thesis's law has it at high degrees."""
-        along, index = fibonacci(count), np.arange(count)[:, None]
+        """Their rates of decay fill a disc evenly, as the thesis's law has it at high degrees.
+
+        A wave's part of degree ℓ goes like z^ℓ. In lossy air z is kept real: phases that turn with
+        ℓ would let the symmetric form vanish on some sum of waves.
+        """
+        along, index = fibonacci(2 * count)[:count], np.arange(count)[:, None]
         shares, turns = ((index * _PLASTIC + rng.random(2)) % 1).T[..., None]
         level = unit(cross(along, np.array([0, 0, 1])))
         across = np.cos(2 * np.pi * turns) * level + np.sin(2 * np.pi * turns) * cross(along, level)
-        rates = _DECAY * np.sqrt(count * shares) / (self.cell.radius * abs(self.kappa))
-        return (np.hypot(1, rates) * along + 1j * rates * across) @ _rotation(rng)
+        rates = _DECAY * np.sqrt(count * shares) / self.cell.radius
+        z, rotation = np.hypot(abs(self.kappa), rates) + rates, _rotation(rng)
+        plus, minus = (along + 1j * across) @ rotation, (along - 1j * across) @ rotation
+        return self._paired(lambda kappa: (z * plus + kappa**2 / z * minus) / 2)
 
     def directions(self, level: float, rng: np.random.Generator) -> Array:
+        """The second half are the partners of the first."""
         real, count = self._counts(level)
-        own = [fibonacci(real) @ _rotation(rng), self._evanescent(count, rng)]
-        special = self._singular_vectors(level) + self._surface_vectors(level)
-        return np.vstack([*own, *(vectors / self.kappa for vectors in special)])
+        own = fibonacci(2 * real)[:real] @ _rotation(rng)
+        others = [self._evanescent(count, rng), *self._singular_vectors(level)]
+        others = np.vstack(others + self._surface_vectors(level)) / self.kappa
+        return np.vstack([np.stack([own, -own], axis=1), others]).swapaxes(0, 1).reshape(-1, 3)
 
     def waves(self, level: float, eta: float, rng: np.random.Generator) -> PlaneWaves:
         """Scaled so that ∫ max(η, |k|) |φ|² over the cell's boundary is near 1."""
@@ -162,6 +195,7 @@ class Space:
         areas = cell.area / (1 + 2 * (lowest[:, 1:] - lowest[:, :1])).prod(axis=1)
         rates = np.maximum(eta, np.linalg.norm(vectors, axis=1))
         log_scales = lowest[:, 0] - np.log(areas * rates) / 2
+        log_scales = np.tile(log_scales.reshape(2, -1).min(axis=0), 2)
         return PlaneWaves(
             directions, self.kappa, log_scales=log_scales, center=cell.center, radius=cell.radius
         )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
-from epw.cells.layout import FLAT, Layout
+from epw.cells.layout import Layout
 from epw.trefftz.physics.walls import Law
 
 WIDEST = np.radians(150)  # at a wider edge, waves decay too slowly to pay
@@ -73,7 +73,7 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     for source in sources:
         distances = np.minimum(distances, segment_distances(ends, source))
     is_lit = (distances < _LIT * layout.diameter) & (np.abs(np.sin(2 * angles)) > _SQUARE)
-    is_lit &= not layout.is_curved
+    is_lit &= ~layout.is_slight
     exponents = np.where(is_lit, np.minimum(exponents, 1), exponents)
     is_strong = is_jump | is_kink | (is_lit & (angles < WIDEST))
     strengths = np.where(is_strong, 1, np.minimum(strengths, 1)) * (
@@ -81,6 +81,6 @@ def edges_of(layout: Layout, laws: Mapping[str, Law], kappa: complex, sources: A
     )
 
     is_wide = (strengths > 0) & (angles >= WIDEST) & ~layout.reentrant
-    can_be_cut = is_wide & (angles <= np.pi + FLAT) & layout.can_be_cut_further
+    can_be_cut = is_wide & layout.can_be_cut_further
     can_be_cut &= layout.creases.lengths > _SHORTEST_SEAM * layout.diameter
     return Edges(exponents, strengths, distances, is_wide, can_be_cut)

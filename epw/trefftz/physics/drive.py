@@ -11,6 +11,7 @@ from epw.geometry import convex
 from epw.geometry.patches import triangle_rule
 from epw.trefftz.physics.flux import Trace
 from epw.trefftz.physics.images import known_fields
+from epw.trefftz.physics.known import Known
 from epw.trefftz.physics.walls import Law
 
 
@@ -60,6 +61,7 @@ class Drive:
             layout, partition.cells, laws, kappa, sources, with_images
         )
         self.known = [self._all.scaled(row) for row in self._takers]
+        self._jumps: dict[tuple[int, int], Known] = {}
         self.shape = _shape(partition.walls, laws, len(sources))
         self.fields = max(1, len(sources), *self.shape)
 
@@ -80,6 +82,7 @@ class Drive:
 
     def across(self, face: Interface, trace: Trace, points: Array, columns: Array) -> Array:
         """A trace of the other cell's known fields, less that of this cell's."""
-        jump = self._all.scaled(self._takers[face.other] - self._takers[face.cell])
+        if (pair := (face.cell, face.other)) not in self._jumps:
+            self._jumps[pair] = self._all.scaled(self._takers[face.other] - self._takers[face.cell])
         normal = trace.of_slope.real * face.normal
-        return jump.trace(self.kappa, points, normal, trace.of_value, columns)
+        return self._jumps[pair].trace(self.kappa, points, normal, trace.of_value, columns)

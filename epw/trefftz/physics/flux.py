@@ -28,6 +28,11 @@ def incoming(eta: float) -> Trace:
     return Trace(1, -1j * eta)
 
 
+def testing(eta: float) -> Trace:
+    """−y/η, with which every condition is tested. For a real function it is conj(x)/η."""
+    return Trace(1 / eta, 1j)
+
+
 def gain(wall: Trace, eta: float) -> complex:
     """The factor that turns a wall's trace into x − Qy, where Q is what the wall reflects."""
     return 2j * eta / (1j * eta * wall.of_slope - wall.of_value)

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.creases import FLAT
 from epw.cells.facets import Piece
-from epw.cells.layout import FLAT, Layout
+from epw.cells.layout import Layout
 from epw.geometry import convex
 from epw.geometry.convex import Cell
 from epw.trefftz.physics.known import Known, Piston
@@ -41,11 +42,12 @@ def _mirrors(
     """The walls within reach on which the point has its foot, but for facets of a curved one."""
     distances, mirrors = layout.wall_distances(point), list[_Mirror]()
     depths = -convex.heights(point, layout.piece_planes)[layout.triangle_pieces]
+    curved = {*layout.creases.facets[layout.is_slight].ravel().tolist()}
     is_over = (depths > 0) & (distances <= depths + layout.slack) & (distances < reach)
     for k in sorted(np.flatnonzero(is_over), key=distances.__getitem__):
         _, plane, wall, facet = layout.pieces[layout.triangle_pieces[k]]
         is_new = all(mirror.plane[:3] @ plane[:3] < _PARALLEL for mirror in mirrors)
-        if is_new and (not layout.is_curved or layout.facet_areas[facet] > depths[k] ** 2):
+        if is_new and (facet not in curved or layout.facet_areas[facet] > depths[k] ** 2):
             faced_by = _in_front(cells, plane, layout.slack)
             mirrors.append(_Mirror(plane, laws[wall], float(depths[k]), faced_by))
     return mirrors

@@ -1,8 +1,11 @@
-"""The blocks of the weak form.
+"""The rows of the weak form, in a basis that is real if κ is.
 
-A wave's trace on a plane face is a number times the wave, so every entry is a face integral.
+A cell's waves come in pairs φ, φ′, which are conjugate for a real κ. Its unknowns belong to
+(φ + φ′)/√2 and (φ − φ′)/i√2, pair by pair. A wave's trace on a plane face is a number times the
+wave, so every entry is a face integral; and those of φ′ are then the conjugates of those of φ.
 """
 
+import threading
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,82 +13,144 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
-from epw._machine import in_threads
+from epw._machine import spans
 from epw.cells.partition import Wall
 from epw.geometry.flat import Flat, flattened
+from epw.trefftz.physics.flux import SLOPE
 from epw.trefftz.system import curved
-from epw.trefftz.system.blocks import Blocks
 from epw.trefftz.system.right_side import RightSide
-from epw.trefftz.system.weak_form import Side
-from epw.waves.faces import OnFace, add_products, on_face, row_spans
+from epw.trefftz.system.weak_form import Form, Side
+from epw.waves.faces import add_products, on_face
 from epw.waves.plane import PlaneWaves
 
-_NEGLIGIBLE = -60.0  # log of a peak on a face; smaller ones would only slow the factorisation
+_NEGLIGIBLE = -45.0  # log of a peak on a face; smaller ones would only slow the factorisation
+_COLUMNS_AT_ONCE = 96  # so that their integrals stay in the second-level cache
+
+
+def side_by_side(values: Array) -> Array:
+    """From a row for each wave of a set, in which partners are half the set apart, to pairs."""
+    return values.reshape(2, -1, *values.shape[1:]).swapaxes(0, 1).reshape(values.shape)
+
+
+def of_waves(unknowns: Array) -> Array:
+    """The coefficients of a set's waves."""
+    even, odd = unknowns[::2], 1j * unknowns[1::2]
+    return np.vstack([even - odd, even + odd]) / np.sqrt(2)
+
+
+class _Traces(NamedTuple):
+    """A cell's waves on a face, in pairs, as the face kernel takes them."""
+
+    rows: Array
+    slopes: Array
+    alive: Array  # the pairs that are not negligible there
 
 
 class _Term(NamedTuple):
-    """∫ tests[q] trials[p] over a face."""
-
     face: Flat
-    tests: Array
-    trials: Array
+    tests: _Traces
+    trials: _Traces
+    form: Form
 
 
-def _rows(seen: OnFace, factors: Array) -> Array:
-    return seen.rows(factors * np.where(seen.log_peaks > _NEGLIGIBLE, np.exp(seen.log_peaks), 0))
+class _Cell(NamedTuple):
+    terms: dict[int, list[_Term]]  # by the cell of their trial waves
+    rules: list[curved.Rule]
+    right: Array
 
 
-def _block(terms: Sequence[_Term], shape: tuple[int, int]) -> Array:
-    block = np.empty(shape, complex, order="F")
+class Assembly:
+    """It fills tiles of rows, on any thread."""
 
-    def task(span: slice) -> None:
-        block[:, span] = 0
-        for face, tests, trials in terms:
-            add_products(face, trials[span], tests, block.T[span])
+    def __init__(
+        self,
+        sides: Sequence[Sequence[Side]],
+        data: Sequence[RightSide],
+        sets: Sequence[PlaneWaves],
+        tol: float,
+    ) -> None:
+        self._sides, self._data, self._sets, self._tol = sides, data, sets, tol
+        self._is_real = not sets[0].kappa.imag
+        self._halves = [waves[: len(waves) // 2] for waves in sets] if self._is_real else sets
+        self._cells: dict[int, _Cell] = {}
+        self._locks, self._left = [threading.Lock() for _ in sets], [*map(len, sets)]
 
-    in_threads(task, row_spans(shape[1], shape[0] * max(len(terms), 1)))
-    return block
+    def _traces(self, cell: int, face: Flat, normal: Array) -> _Traces:
+        seen = on_face(self._halves[cell], face)
+        is_alive = seen.log_peaks > _NEGLIGIBLE
+        rows = seen.rows(np.where(is_alive, np.exp(seen.log_peaks), 0))
+        if self._is_real:
+            rows = np.vstack([rows, rows.conj()])
+        alive = np.flatnonzero(is_alive if self._is_real else side_by_side(is_alive))
+        return _Traces(
+            side_by_side(rows), side_by_side(SLOPE.of_waves(self._sets[cell], normal)), alive
+        )
 
+    def _prepared(self, cell: int, later: list[int]) -> _Cell:
+        waves, sides = self._sets[cell], self._sides[cell]
+        rules, walls = curved.rules_for(
+            waves, [s for s in sides if isinstance(s.face, Wall)], self._tol
+        )
+        terms = defaultdict(list)
+        rights = [np.zeros((len(waves), d.columns), complex) for d in self._data]
+        for side in (*walls, *(side for side in sides if not isinstance(side.face, Wall))):
+            face, normal = flattened(side.face.corners), side.face.normal
+            own = self._traces(cell, face, normal)
+            for other in side.trials.keys() & {cell, *later}:
+                trials = own if other == cell else self._traces(other, face, normal)
+                terms[other].append(_Term(face, own, trials, side.form(other)))
+            for right, data in zip(rights, self._data, strict=True):
+                if load := data.load(side):
+                    right += side.test.of_waves(waves, normal)[:, None] * load.against(waves)
+        right = np.hstack(rights) + sum(rule.right_side(waves, self._data) for rule in rules)
+        return _Cell(terms, rules, side_by_side(right))
 
-def _in_closed_form(
-    cell: int, sides: Sequence[Side], data: Sequence[RightSide], sets: Sequence[PlaneWaves]
-) -> tuple[dict[int, list[_Term]], Array]:
-    """The terms of a cell's row of blocks, by the cell of their trial waves, and its right side."""
-    terms, rights = (
-        defaultdict(list),
-        [np.zeros((len(sets[cell]), d.columns), complex) for d in data],
-    )
-    for side in sides:
-        face, normal = flattened(side.face.corners), side.face.normal
-        seen = {other: on_face(sets[other], face) for other in side.trials}
-        test = side.test.of_waves(sets[cell], normal)
-        tests = _rows(seen[cell], test).conj()
-        for other, trace in side.trials.items():
-            trials = _rows(seen[other], trace.of_waves(sets[other], normal))
-            terms[other].append(_Term(face, tests, trials))
-        for right, one in zip(rights, data, strict=True):
-            if load := one.load(side):
-                right += test.conj()[:, None] * load.against(sets[cell])
-    return terms, np.asfortranarray(np.hstack(rights))
+    def _add(self, term: _Term, rows: slice, first: int, out: Array) -> None:
+        """To out[trial, test], for the trial waves from the first on."""
+        from epw.trefftz.kernel import add_terms
 
+        face, tests, trials, form = term
+        slopes, step = tests.slopes[rows], 1 + self._is_real
+        of_slope = form.slopes * slopes + form.trial_slope
+        of_value = form.test_slope * slopes + form.values
+        alive = step * trials.alive[trials.alive.searchsorted(first // step) :]
+        for span in spans(len(alive), _COLUMNS_AT_ONCE):
+            some = alive[span]
+            integrals = np.zeros((len(some), len(slopes)), complex)
+            add_products(face, trials.rows[some], tests.rows[rows], integrals)
+            add_terms(
+                integrals,
+                some - first,
+                trials.slopes[first:],
+                of_slope,
+                of_value,
+                self._is_real,
+                out,
+            )
 
-def assemble(
-    sides: Sequence[Sequence[Side]], data: Sequence[RightSide], sets: Sequence[PlaneWaves]
-) -> tuple[Blocks, list[Array]]:
-    """The blocks, and each cell's rows of the right sides, side by side."""
-    blocks, rights = Blocks(), []
-    for cell, (own, waves) in enumerate(zip(sides, sets, strict=True)):
-        walls = [side for side in own if isinstance(side.face, Wall)]
-        exact = [side for side in own if not isinstance(side.face, Wall)]
-        counts = curved.node_counts(waves, [side.face for side in walls])
-        small: dict[tuple[str, int], list[Side]] = defaultdict(list)
-        for side, count in zip(walls, counts.tolist(), strict=True):
-            assert isinstance(side.face, Wall)
-            (small[side.face.name, count] if count else exact).append(side)
-        terms, right = _in_closed_form(cell, exact, data, sets)
-        for other in terms.keys() | {cell}:
-            blocks[cell, other] = _block(terms[other], (len(waves), len(sets[other])))
-        for (_, count), some in small.items():
-            right += curved.add_by_rule(some, data, waves, count, blocks[cell, cell])
-        rights.append(right)
-    return blocks, rights
+    def fill(self, cell: int, rows: slice, later: list[int], out: Array) -> None:
+        from epw.trefftz.kernel import to_real_basis
+
+        with self._locks[cell]:
+            terms, rules, right = self._cells[cell] = self._cells.get(cell) or self._prepared(
+                cell, later
+            )
+            self._left[cell] -= len(out)
+            if not self._left[cell]:
+                del self._cells[cell]
+        start = 0
+        for other in (cell, *later):
+            first = rows.start * (other == cell)
+            stop = start + len(self._sets[other]) - first
+            for term in terms.get(other, ()):
+                self._add(term, rows, first, out.T[start:stop])
+            if other in terms:
+                to_real_basis(out.T[start:stop])
+            start = stop
+        even, odd = right[rows][::2], right[rows][1::2]
+        out[::2, start:], out[1::2, start:] = (
+            (even + odd) / np.sqrt(2),
+            (even - odd) / (1j * np.sqrt(2)),
+        )
+        for rule in rules:
+            rule.add(self._sets[cell], rows, out[:, : len(self._sets[cell]) - rows.start])

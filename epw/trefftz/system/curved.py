@@ -1,70 +1,117 @@
-"""The small faces of a curved wall, on which Gauss rules beat the closed forms.
+"""The small faces of a curved wall, on which Gauss rules beat the closed forms."""
 
-The exact field meets its condition at every point, so a rule need not be exact: it is consistent as
-long as the matrix and the right side share it.
-"""
-
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from epw._checks import Array
 from epw._machine import spans
-from epw.cells.partition import Interface, Wall
-from epw.geometry import convex
-from epw.geometry.patches import triangle_rule
+from epw.geometry.patches import quadrilaterals, side_lengths, tensor_cloud
+from epw.trefftz.physics.flux import SLOPE
 from epw.trefftz.system.right_side import RightSide
 from epw.trefftz.system.weak_form import Side
 from epw.waves.plane import PlaneWaves
 
-MANY_WALLS = 48  # a cell with more has a curved wall
-_SMALL = 8.0  # a face is small if no wave's exponent changes by more from its middle to a corner
-_NODES_A_CHANGE = 0.6  # a Gauss rule starts to converge at ½
-_POINTS_A_WAVE = 40  # up to this many, a rule costs less than the rest, and gets more nodes
+MANY_WALLS = 20  # a cell with more has a curved wall
+_MOST_POINTS = 40, 3e7  # on a face; and more times the waves squared, for the calls that they spare
+_EXACTNESS, _EXACT = 1e-3, 1e-13  # times tol², and at least: what a rule may get wrong
+_FEWEST, _MOST_NODES = 2, 100  # each way; a facet's tilt against a wave's slope is of degree 2
 _STEEP = 4  # times the median rate: only edge waves are steeper
 _ALIVE = -20.0  # log of a peak on a face, under which the wave's square is lost in rounding
 _TILE = 256  # points in one product, so that memory goes with the waves alone
 
 
-def node_counts(waves: PlaneWaves, walls: Sequence[Wall | Interface]) -> Array:
-    """Gauss nodes each way for each of a cell's walls, or 0 for the closed form."""
-    if len(walls) <= MANY_WALLS:
-        return np.zeros(len(walls), int)
-    sizes = np.array([len(wall.corners) for wall in walls])
-    corners, firsts = np.concatenate([wall.corners for wall in walls]), np.cumsum(sizes) - sizes
-    spokes = np.linalg.norm(corners - np.repeat(corners[firsts], sizes, axis=0), axis=1)
+class Rule(NamedTuple):
+    """On faces of one wall, of which `side` is any."""
+
+    side: Side
+    points: Array
+    weights: Array
+    normals: Array
+
+    def right_side(self, waves: PlaneWaves, data: Sequence[RightSide]) -> Array:
+        total = np.zeros(())
+        for span in spans(len(self.points), 4 * _TILE):
+            points, normals = self.points[span], self.normals[span]
+            given = np.hstack(
+                [d.data(self.side, normals, points, np.arange(d.columns)) for d in data]
+            )
+            tests = waves(points) * self.side.test.of_waves(waves, normals)
+            total = total + tests.T @ (self.weights[span, None] * given)
+        return total
+
+    def add(self, waves: PlaneWaves, rows: slice, out: Array) -> None:
+        """These rows of the cell's own block, from their diagonal on."""
+        half = len(waves) // 2
+        form = self.side.form(self.side.face.cell)
+        is_real = not waves.kappa.imag
+        pairs = np.arange(rows.start // 2, half)
+        some = waves[pairs if is_real else np.append(pairs, half + pairs)]
+        for span in spans(len(self.points), _TILE):
+            values = np.ascontiguousarray(some(self.points[span]))
+            weights = self.weights[span, None]
+            both = np.array([values * SLOPE.of_waves(some, self.normals[span]), values])
+            if is_real:
+                both = np.sqrt(2) * both.view(float)
+            else:
+                first, second = np.split(both, 2, axis=-1)
+                both = np.stack([first + second, (first - second) / 1j], -1).reshape(
+                    both.shape
+                ) / np.sqrt(2)
+            slopes, values = both[..., : len(out)] * weights
+            tests = np.vstack(
+                [
+                    form.slopes * slopes + form.trial_slope * values,
+                    form.test_slope * slopes + form.values * values,
+                ]
+            )
+            trials = both.reshape(len(tests), -1).T
+            out += ((trials @ tests.view(float)).view(complex) if is_real else trials @ tests).T
+
+
+def rule_error(tol: float) -> float:
+    """The symmetric form needs Green's identity, so a cell with rules is damped by as much."""
+    return max(_EXACTNESS * tol**2, _EXACT)
+
+
+def _rates(waves: PlaneWaves, patches: Array) -> Array:
+    """The fastest on each patch. Edge waves count only where they live."""
     vectors = waves.kappa * waves.directions
     rates = np.linalg.norm(vectors.real, axis=1)
-    is_steep = rates > _STEEP * np.median(rates)
-    fastest = np.full(len(walls), rates[~is_steep].max())
-    for k in np.flatnonzero(is_steep):  # edge waves count only where they live
-        logs = waves.log_scales[k] - (corners - waves.center) @ vectors[k].imag
-        fastest = np.maximum(fastest, rates[k] * (np.maximum.reduceat(logs, firsts) > _ALIVE))
-    changes = fastest * np.maximum.reduceat(spokes, firsts) / 2
-    is_small, counts = changes <= _SMALL, (_NODES_A_CHANGE * changes).astype(int) + 1
-    triangles, budget = (sizes - 2) * is_small, _POINTS_A_WAVE * len(waves)
-    # One spare node is never left out: a facet's tilt against a wave's slope is of degree 2.
-    extra = 1 + sum(triangles @ (counts + more) ** 2 <= budget for more in (2, 3))
-    return (counts + extra) * is_small
-
-
-def add_by_rule(
-    sides: Sequence[Side], data: Sequence[RightSide], waves: PlaneWaves, count: int, block: Array
-) -> Array:
-    """Add these parts of one wall to their cell's block, and return their right side."""
-    from scipy.linalg import blas
-
-    triangles, owners = convex.fan([side.face.corners for side in sides])
-    points, weights = triangle_rule(triangles, count)
-    normals = np.repeat(np.array([side.face.normal for side in sides])[owners], count**2, axis=0)
-    side, right = sides[0], np.zeros((len(waves), sum(d.columns for d in data)), complex)
-    for span in spans(len(points), _TILE):
-        values = waves(points[span])
-        tests = values * side.test.of_waves(waves, normals[span]) * weights[span, None]
-        trials = values * side.trials[side.face.cell].of_waves(waves, normals[span])
-        blas.zgemm(1, tests, trials, 1, block, trans_a=2, overwrite_c=True)
-        given = np.hstack(
-            [d.data(side, normals[span], points[span], np.arange(d.columns)) for d in data]
+    steep = np.flatnonzero(
+        rates > _STEEP * min(np.median(rates), abs(waves.kappa) + 1 / waves.radius)
+    )
+    fastest = np.full(len(patches), np.delete(rates, steep).max())
+    for span in spans(len(patches) * bool(len(steep)), 2**18 / (len(steep) + 1)):
+        logs = waves.log_scales[steep] - (patches[span] - waves.center) @ vectors[steep].imag.T
+        fastest[span] = np.maximum(
+            fastest[span], (rates[steep] * (logs.max(axis=1) > _ALIVE)).max(axis=1)
         )
-        right += blas.zgemm(1, tests, given, trans_a=2)
-    return right
+    return fastest
+
+
+def rules_for(
+    waves: PlaneWaves, walls: Sequence[Side], tol: float
+) -> tuple[list[Rule], Sequence[Side]]:
+    """Also the walls that are left for the closed form."""
+    if len(walls) <= MANY_WALLS:
+        return [], walls
+    patches, owners = quadrilaterals([side.face.corners for side in walls])
+    changes = _rates(waves, patches)[:, None] * side_lengths(patches) / 2
+    # n nodes integrate e^(izt) to about (ez/4n)^2n.
+    nodes = np.arange(_FEWEST, _MOST_NODES)
+    reach = 4 * nodes / np.e * rule_error(tol) ** (1 / (2 * nodes))
+    counts = _FEWEST + reach.searchsorted(2 * changes)
+    counts[counts == _MOST_NODES] = 10**6
+    most = _MOST_POINTS[0] + _MOST_POINTS[1] / len(waves) ** 2
+    is_small, groups = np.bincount(owners, counts.prod(axis=1)) <= most, defaultdict(list)
+    for k in np.flatnonzero(is_small).tolist():
+        groups[walls[k].face.name].append(k)  # type: ignore[union-attr]
+    rules, normals = [], np.array([side.face.normal for side in walls])
+    for some in groups.values():
+        own = np.isin(owners, some)
+        points, weights, which = tensor_cloud(patches[own], counts[own])
+        rules.append(Rule(walls[some[0]], points, weights, normals[owners[own][which]]))
+    return rules, [walls[k] for k in np.flatnonzero(~is_small).tolist()]

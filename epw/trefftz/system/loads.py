@@ -1,4 +1,4 @@
-"""∫ g conj(φ) over a convex polygon, for smooth data g and waves φ of any rate of decay.
+"""∫ g φ over a convex polygon, for smooth data g and waves φ of any rate of decay.
 
 An error of quadrature here would be amplified by the inverse root of the regularisation, but an
 error in g is not. So g becomes a Legendre series on parallelograms, to a modest accuracy, and
@@ -6,6 +6,7 @@ that is integrated against the waves exactly.
 
 A triangle is the sum of the parallelograms at its corners, less twice its medial triangle. After a
 few such steps what is left is small, and far from where steep waves live, so a Gauss rule serves.
+If g is smooth and no wave is steep, one serves from the start.
 """
 
 import functools
@@ -15,9 +16,10 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw.geometry.ball import gauss
 from epw.geometry.flat import cross
-from epw.geometry.patches import triangle_rule
-from epw.waves.plane import PlaneWaves, centered, wave_table
+from epw.geometry.patches import place, quadrilaterals, side_lengths
+from epw.waves.plane import PlaneWaves, wave_table
 
 Sampler = Callable[[Array, Array], Array]  # of points (n, 3) and columns (k,): values (n, k)
 
@@ -30,6 +32,7 @@ _PARALLELOGRAM = 1e-13  # of the coordinates: what rounding leaves of one
 _DEEPEST = 12  # medial triangles; the weight 2^depth would then cost over three digits
 _CORE_ORDERS = np.arange(4, 132, 8)  # to try on the last medial triangle
 _CORE_ERROR = -30  # log of the error that is allowed there
+_PLAIN_NODES = 48  # each way: up to so many on a whole patch cost less than a triangle's panels
 
 
 class _Panel(NamedTuple):
@@ -39,6 +42,14 @@ class _Panel(NamedTuple):
     halves: Array
     coefficients: Array
     columns: Array
+
+
+class _Patch(NamedTuple):
+    """For a Gauss rule."""
+
+    corners: Array
+    weight: float
+    degree: int  # of the data
 
 
 @functools.cache
@@ -63,14 +74,40 @@ class Load:
     ) -> None:
         self._sample, self._allowed, self._rate, self._widest = sample, allowed, rate, widest
         self._panels: list[_Panel] = []
-        self._cores: list[tuple[Array, float, int]] = []  # a triangle, its weight, the degree
+        self._cores: list[_Patch] = []
         self._splits, self.unresolved = np.zeros(len(allowed), int), np.zeros(len(allowed))
+        self._plain: list[_Patch] = []  # those that wait for panels until a steep wave comes
         twist = np.abs(corners[0] + corners[2] - corners[1] - corners[-1]).max()
         if len(corners) == 4 and twist <= _PARALLELOGRAM * np.abs(corners).max():
             self._add_parallelogram(corners.mean(axis=0), (corners[[1, 3]] - corners[0]) / 2, 1)
-        else:
-            for k in range(1, len(corners) - 1):
-                self._add_triangle(corners[[0, k, k + 1]])
+            return
+        for patch in quadrilaterals([corners])[0]:
+            if degree := self._degree_on(patch):
+                self._plain.append(_Patch(patch, 1, degree))
+            else:
+                self._add_panels(patch)
+
+    def _counts(self, lengths: Array) -> tuple[Array, Array]:
+        """Nodes along sides of these lengths, and whether each side is too long."""
+        counts = (_MARGIN + 2 * np.ceil(_NODES_A_RADIAN * self._rate * lengths / 2)).astype(int)
+        return counts, (counts > _MOST_NODES) | (lengths > self._widest)
+
+    def _degree_on(self, patch: Array) -> int:
+        """That of the data, or 0 if one series does not hold them."""
+        counts, is_long = self._counts(side_lengths(patch[None])[0])
+        if is_long.any():
+            return 0
+        s, t = (_transform(int(count))[0] for count in counts)
+        points, elements = place(patch[None], s.repeat(len(t)), np.tile(t, len(s)))
+        series = self._series(points[0], counts, np.arange(len(self._allowed)))
+        tails = _tails(series, elements.max())
+        needed = np.array([(tail > self._allowed**2).any(axis=1).sum() for tail in tails])
+        return 0 if (needed > counts - _TAIL).any() else max(2, int(needed.max()))
+
+    def _add_panels(self, patch: Array) -> None:
+        self._add_triangle(patch[:3])
+        if (patch[2] != patch[3]).any():
+            self._add_triangle(patch[[0, 2, 3]])
 
     def _add_triangle(self, corners: Array) -> None:
         for depth in range(_DEEPEST):
@@ -83,21 +120,19 @@ class Load:
             corners = medial
             if depth and self._splits.sum() == before:
                 break
-        self._cores.append((corners, -2 * weight, max(degrees)))
+        self._cores.append(_Patch(corners[[0, 1, 2, 2]], -2 * weight, max(degrees)))
 
     def _add_parallelogram(self, middle: Array, halves: Array, weight: float) -> int:
         """Halve it, across the sides that need it, column by column. Returns the top degree."""
         tasks, degree = [(middle, halves, np.arange(len(self._allowed)))], 0
         for middle, halves, columns in tasks:  # the list grows, so large panels come first
-            lengths = np.linalg.norm(halves, axis=1)
-            counts = (_MARGIN + 2 * np.ceil(_NODES_A_RADIAN * self._rate * lengths)).astype(int)
-            split = (counts > _MOST_NODES) | (2 * lengths > self._widest)
+            counts, split = self._counts(2 * np.linalg.norm(halves, axis=1))
             if not split.any():
-                element = np.linalg.norm(cross(*halves))
-                series = self._series(middle, halves, counts, columns)
-                power = element * weight**2 * (series.real**2 + series.imag**2)
-                # What is lost by stopping before each degree, along either side.
-                tails = [power.sum(axis=1 - axis)[::-1].cumsum(axis=0)[::-1] for axis in range(2)]
+                element = float(np.linalg.norm(cross(*halves)))
+                s, t = (_transform(int(count))[0] for count in counts)
+                points = middle + s[:, None, None] * halves[0] + t[:, None] * halves[1]
+                series = self._series(points.reshape(-1, 3), counts, columns)
+                tails = _tails(series, element * weight**2)
                 is_rough = np.array([tail[-_TAIL] for tail in tails]) > self._allowed[columns] ** 2
                 again = is_rough.any(axis=0) & (self._splits[columns] < _MOST_SPLITS)
                 self.unresolved[columns] += (tails[0][-_TAIL] + tails[1][-_TAIL]) * (
@@ -111,7 +146,7 @@ class Load:
                     scaled = series[:first, :second, ~again] * (weight * element * norms)[..., None]
                     self._panels.append(_Panel(middle, halves, scaled, kept))
                     degree = max(degree, first, second)
-                columns, split = columns[again], is_rough[:, again].any(axis=1)
+                columns, split = columns[again], is_rough[:, again].sum(axis=1) > 0
                 self._splits[columns] += 1
             if len(columns):
                 halves = halves / (1 + split[:, None])
@@ -119,19 +154,27 @@ class Load:
                 tasks += [(middle + shift, halves, columns) for shift in signs @ halves]
         return degree
 
-    def _series(self, middle: Array, halves: Array, counts: Array, columns: Array) -> Array:
-        (s, to_first), (t, to_second) = (_transform(int(count)) for count in counts)
-        points = middle + s[:, None, None] * halves[0] + t[:, None] * halves[1]
-        values = np.ascontiguousarray(self._sample(points.reshape(-1, 3), columns)).view(float)
-        return (
-            to_second @ (to_first @ values.reshape(len(s), -1)).reshape(len(s), len(t), -1)
-        ).view(complex)
+    def _series(self, points: Array, counts: Array, columns: Array) -> Array:
+        to_first, to_second = (_transform(int(count))[1] for count in counts)
+        values = np.ascontiguousarray(self._sample(points, columns)).view(float)
+        halfway = (to_first @ values.reshape(counts[0], -1)).reshape(*counts, -1)
+        return (to_second @ halfway).view(complex)
 
     def against(self, waves: PlaneWaves) -> Array:
-        """∫ g conj(φ), with a row for each wave and a column for each g."""
+        """∫ g φ, with a row for each wave and a column for each g."""
         table = wave_table(waves)
-        exponents, logs = -table[:, 3:6] - 1j * table[:, :3], table[:, 6] - 1j * table[:, 7]
+        exponents, logs = 1j * table[:, :3] - table[:, 3:6], table[:, 6] + 1j * table[:, 7]
         total = np.zeros((len(waves), len(self._allowed)), complex)
+
+        def nodes(patch: _Patch) -> Array:
+            levels = exponents @ (patch.corners - waves.center).T + logs[:, None]
+            return _nodes_for(levels, patch.degree)
+
+        rules = [(patch, nodes(patch)) for patch in self._plain]
+        for patch in (patch for patch, counts in rules if counts.max() > _PLAIN_NODES):
+            self._add_panels(patch.corners)
+        rules = [rule for rule in rules if rule[1].max() <= _PLAIN_NODES]
+        self._plain = [patch for patch, _ in rules]
         for middle, halves, coefficients, columns in self._panels:
             changes = exponents @ halves.T
             peaks = exponents @ (middle - waves.center) + logs + np.abs(changes.real).sum(axis=1)
@@ -143,11 +186,12 @@ class Load:
             total[alive[:, None], columns] += (
                 (second * np.exp(peaks[alive, None]))[:, None] @ inner
             )[:, 0]
-        for corners, weight, degree in self._cores:
-            levels = exponents @ centered(waves, corners).T + logs[:, None]
-            points, weights = triangle_rule(corners[None], _nodes_for(levels, degree))
-            values = weight * weights[:, None] * self._sample(points, np.arange(total.shape[1]))
-            total += (values.T.conj() @ waves(points)).T.conj()
+        for patch, counts in rules + [(core, nodes(core)) for core in self._cores]:
+            (s, s_weights), (t, t_weights) = map(gauss, counts.tolist())
+            points, elements = place(patch.corners[None], s.repeat(len(t)), np.tile(t, len(s)))
+            weights = patch.weight * elements[0] * np.outer(s_weights, t_weights).ravel()
+            values = weights[:, None] * self._sample(points[0], np.arange(total.shape[1]))
+            total += waves(points[0]).T @ values
         return total
 
 
@@ -159,12 +203,19 @@ def _moments(exponents: Array, count: int) -> Array:
     return out
 
 
-def _nodes_for(levels: Array, degree: int) -> int:
-    """Gauss nodes each way on a triangle, for data of this degree and waves with these logarithms
-    at its corners. The coefficient of degree n of e^(zt) is about (e|z|/2n)^n at most.
+def _tails(series: Array, element: float) -> list[Array]:
+    """The squared norm that is lost by stopping before each degree, along either side."""
+    power = element * (series.real**2 + series.imag**2)
+    return [power.sum(axis=1 - axis)[::-1].cumsum(axis=0)[::-1] for axis in range(2)]
+
+
+def _nodes_for(levels: Array, degree: int) -> Array:
+    """Gauss nodes each way on a patch, for data of this degree and waves with these logarithms at
+    its corners. The coefficient of degree n of e^(zt) is about (e|z|/2n)^n at most.
     """
-    sizes = np.abs(levels - levels[:, [1, 2, 0]]).max(axis=1) / 2
-    orders = _CORE_ORDERS[:, None]
+    changes = np.abs(levels - levels[:, [1, 2, 3, 0]])
+    sizes, orders = np.maximum(changes[:, :2], changes[:, 2:]).T / 2, _CORE_ORDERS[:, None, None]
     bounds = levels.real.max(axis=1) + np.minimum(orders * np.log(np.e * sizes / (2 * orders)), 0)
-    is_enough = np.append(bounds.max(axis=1)[:-1] <= _CORE_ERROR, True)
-    return (degree + int(orders[is_enough.argmax(), 0])) // 2 + 1
+    is_enough = bounds.max(axis=-1) <= _CORE_ERROR
+    is_enough[-1] = True
+    return (degree + _CORE_ORDERS[is_enough.argmax(axis=0)]) // 2 + 2  # one for the area element

@@ -1,8 +1,10 @@
-"""The ultra-weak form. For each wave v of each cell K, with x = ∂ₙ − iη and n out of K,
+"""The ultra-weak form. With x = ∂ₙ − iη, t = ∂ₙ/η + i and n outward, for each wave v of a cell K,
 
-    Σ_interfaces ∫ (x u_K − x u_L) conj(x v)/η + Σ_walls ∫ gain·(trace u_K − data) conj(x v)/η = 0,
+    Σ_interfaces ∫ (x u_K − x u_L) t v  +  Σ_walls ∫ gain·(trace u_K − data) t v  =  0,
 
 where L is the cell beyond the interface. Nothing else knows which condition holds where.
+
+The form is symmetric in u and v: its terms in ∂ₙu v − u ∂ₙv add up to 0 over a cell's boundary.
 """
 
 from collections import defaultdict
@@ -14,21 +16,35 @@ import numpy as np
 from epw.cells.partition import Interface, Partition, Wall
 from epw.geometry import convex
 from epw.geometry.flat import area
-from epw.trefftz.physics.flux import Trace, gain, incoming
+from epw.trefftz.physics.flux import Trace, gain, incoming, testing
 from epw.trefftz.physics.walls import Law
 
 # η is far above the usual κ: steep waves would otherwise match slopes and neglect values.
 _ETA_OVER_KAPPA, _ETA_TIMES_WIDTH = 6, 50
 
 
+class Form(NamedTuple):
+    """The factors of ∂ₙv ∂ₙu, ∂ₙv u, v ∂ₙu and v u in an integrand."""
+
+    slopes: complex
+    test_slope: complex
+    trial_slope: complex
+    values: complex
+
+
 class Side(NamedTuple):
-    """A face as one cell sees it: ∫ (Σ trials[L](u_L) − scale·data) conj(test(v))."""
+    """A face as one cell sees it: ∫ (Σ trials[L](u_L) − scale·data) test(v)."""
 
     face: Wall | Interface
     eta: float
     test: Trace
     trials: dict[int, Trace]
     scale: complex
+
+    def form(self, cell: int) -> Form:
+        """For the trial waves of this cell; for the side's own, without the terms that cancel."""
+        a, b, c, d = (complex(own * other) for own in self.test for other in self.trials[cell])
+        return Form(a, (b + c) / 2, (b + c) / 2, d) if cell == self.face.cell else Form(a, b, c, d)
 
 
 def eta_for(kappa: complex, size: float) -> float:
@@ -38,12 +54,12 @@ def eta_for(kappa: complex, size: float) -> float:
 
 def _on_interface(face: Interface, eta: float) -> Side:
     x = incoming(eta)
-    return Side(face, eta, x.times(1 / eta), {face.cell: x, face.other: x.times(-1)}, 1)
+    return Side(face, eta, testing(eta), {face.cell: x, face.other: x.times(-1)}, 1)
 
 
 def _on_wall(face: Wall, law: Law, eta: float) -> Side:
     scale = gain(law.trace, eta)
-    return Side(face, eta, incoming(eta).times(1 / eta), {face.cell: law.trace.times(scale)}, scale)
+    return Side(face, eta, testing(eta), {face.cell: law.trace.times(scale)}, scale)
 
 
 def sheets_of(sides: Sequence[Sequence[Side]], laws: Mapping[str, Law]) -> list[list[Side]]:
