@@ -72,7 +72,7 @@ class _Tile:
         square = self.entries[:, : self.size]
         _cholesky(square)
         blas.divide(square, self.entries[:, self.size :], transposed=True)
-        if not np.abs(np.triu(square)).max() < _GROWTH * scale or not square.diagonal().all():
+        if not np.ptp(square.T.view(float)) < _GROWTH * scale or not square.diagonal().all():
             raise PivotError
 
 
