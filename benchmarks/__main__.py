@@ -4,6 +4,8 @@ import sys
 
 from benchmarks import (
     arrays,
+    bodies,
+    boundary_elements,
     constants,
     convergence,
     evaluation,
@@ -40,6 +42,8 @@ ON_REQUEST = {  # minutes each
     "drawn": trust.drawn_problems,
     "constants": constants.varied,
     "furnished": furnished.seeded_rooms,
+    "bodies": bodies.seeded_bodies,
+    "bem": boundary_elements.against_boundary_elements,
     "models": furnished.large_models,
 }
 

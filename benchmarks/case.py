@@ -8,7 +8,7 @@ import numpy as np
 import epw
 from benchmarks.shapes import Box
 from epw._checks import Array
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.trefftz.accuracy.loudness import SOURCE_BALL
 from epw.trefftz.physics.walls import WallCondition
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import epw
 from epw._checks import Array
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 
 SOURCE = (1.3, 1.1, 1.2)
 SIZE = (6, 4, 3)

@@ -14,7 +14,7 @@ from benchmarks.element_fields import element_field, outer_unknowns
 from benchmarks.graded_meshes import GROWTHS, graded_mesh, is_sound
 from epw._checks import Array
 from epw._files import cache_folder, replacing
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.trefftz.physics.walls import conditions_by_wall
 
 AGREEMENT = 2e-4  # of two successive steps, in every part

@@ -13,7 +13,7 @@ from benchmarks.kinds.resonant import resonances
 from benchmarks.kinds.sketch import absorbing
 from benchmarks.shapes import Box, cavity_of
 from epw._checks import Array
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.trefftz.accuracy.loudness import SOURCE_BALL
 
 _SKETCHERS = (necks, slits, plates, wedges, stairs, facets, patches, resonances)

@@ -11,7 +11,7 @@ import numpy as np
 
 import epw
 from epw._checks import Array
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 
 Corner = tuple[float, ...]
 Polygon = list[Corner]  # anticlockwise

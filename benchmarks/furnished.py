@@ -11,7 +11,7 @@ import epw
 from benchmarks.measure import Rows
 from benchmarks.shapes import Face
 from epw._checks import Array
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.geometry.flat import vector_area
 
 _CORNERS = np.array([*np.ndindex(2, 2, 2)])

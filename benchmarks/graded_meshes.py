@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.case import Case
 from benchmarks.element_meshes import creases_along, polygon_face
 from epw._checks import Array
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.trefftz.physics.walls import conditions_by_wall
 
 LAYER_RATIO = 0.2  # near the best ratio of geometric meshes, (√2 − 1)², for any exponent

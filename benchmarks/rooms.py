@@ -21,7 +21,7 @@ from benchmarks.cavities import (
 from benchmarks.element_meshes import hexahedra
 from benchmarks.measure import Function, Rows, peak_bytes, timed
 from benchmarks.modal_sum import WALLS, box_field
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.trefftz.field import CavityField
 
 BETA = 0.1

@@ -12,6 +12,7 @@ from types import ModuleType
 from epw import special
 from epw._warnings import AccuracyWarning
 from epw.cells.cavity import Cavity
+from epw.cells.exterior import Exterior
 from epw.geometry.ball import Ball
 from epw.geometry.domain import Rule
 from epw.geometry.extremal import extremal_points
@@ -24,7 +25,7 @@ from epw.herglotz.densities import (
 )
 from epw.herglotz.normalization import alpha, log_alpha, log_tau, tau, tau_bounds
 from epw.herglotz.transform import HerglotzTransform, coefficient_bound, herglotz_function
-from epw.io.meshes import read_cavity, read_mesh
+from epw.io.meshes import read_cavity, read_exterior, read_mesh
 from epw.io.solution_file import load
 from epw.io.tables import read_extremal_points, read_points, read_samples
 from epw.sampling.distribution import (
@@ -64,6 +65,7 @@ __all__ = [
     "Cavity",
     "CavityField",
     "Dirichlet",
+    "Exterior",
     "HerglotzTransform",
     "Neumann",
     "PlaneWaves",
@@ -104,6 +106,7 @@ __all__ = [
     "propagative_waves",
     "random_solution",
     "read_cavity",
+    "read_exterior",
     "read_extremal_points",
     "read_mesh",
     "read_points",

@@ -6,7 +6,7 @@ import epw
 from benchmarks.cavities import L_PLAN
 from benchmarks.kinds.sketch import Sketch, log_uniform
 from benchmarks.shapes import Box, box_faces, cavity_of, prism_faces
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 
 _ADMITTANCES = 1e-4, 3e-3
 _MOST_DETUNING = 2  # in half-widths of the peak

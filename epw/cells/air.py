@@ -8,6 +8,7 @@ import numpy as np
 
 from epw._checks import Array
 from epw.cells.facets import Piece, pieces_of
+from epw.cells.frame import Frame
 from epw.cells.model import Model
 from epw.cells.regions import Regions
 from epw.cells.rooms import LeakError, NotInsideError, air_of
@@ -47,7 +48,7 @@ def _triangles(surface: Surface) -> Array:
     return convex.fan([vertices[[*face]] for own in parts for face in own])[0]
 
 
-def _searched(model: Model) -> Air:
+def _searched(model: Model, is_outside: bool = False) -> Air:
     surface, inside, gap, crack, slack, _ = model
     # A face that is taken as flat, and is not, would leave a crack to a neighbour that it grazes.
     surface = consistent(plane_faces(sealed(surface, max(crack, slack)), np.inf))
@@ -67,21 +68,39 @@ def _searched(model: Model) -> Air:
         is_unwalled = (is_air[regions.pairs].sum(axis=1) == 1) & regions.is_bare
         if (unwalled := regions.areas[is_unwalled & (regions.widths > gap)].sum()) < least:
             walls, more = wetted(regions, pieces, is_air, slack, exact)
-            best, least = Air(walls, len(labels) == 1, more + notes), unwalled
+            best, least = Air(walls, len(labels) == 1, more + notes * (not is_outside)), unwalled
         if not least:
             break
     assert best is not None
     return best
 
 
-def air_in(model: Model) -> Air:
-    """One closed surface that keeps clear of itself needs no search."""
+def _plain_shell(model: Model) -> list[Piece]:
+    """One closed surface that keeps clear of itself needs no search. Another gives no pieces."""
     if model.gap or not (shell := one_shell(model.surface, model.slack)):
-        return _searched(model)
-    if _passes_through_itself(pieces := pieces_of(shell, model.slack), model.slack):
+        return []
+    pieces = pieces_of(shell, model.slack)
+    return [] if _passes_through_itself(pieces, model.slack) else pieces
+
+
+def air_in(model: Model) -> Air:
+    if not (pieces := _plain_shell(model)):
         return _searched(model)
     if model.inside is not None:
         point, triangles = model.inside[None], convex.fan([p.corners for p in pieces])[0]
         if not are_enclosed(point, triangles) | are_near(point, triangles, model.slack):
             raise NotInsideError(model.inside)
     return Air(pieces, True, [])
+
+
+def air_about(model: Model, frame: Frame) -> Air:
+    """Within the frame, whose faces count as walls here."""
+    own, (vertices, faces, walls) = frame.surface, model.surface
+    is_aloft = frame.ground is None or frame.low[2] > frame.ground + CRACK * model.slack
+    if is_aloft and (pieces := _plain_shell(model)):
+        turned = [piece.turned()._replace(facet=piece.facet + len(own.faces)) for piece in pieces]
+        return Air(pieces_of(own, model.slack) + turned, False, [])
+    faces = [tuple(len(own.vertices) + corner for corner in face) for face in faces]
+    both = Surface(np.vstack([own.vertices, vertices]), own.faces + faces, own.walls + walls)
+    corner = (frame.high + frame.margin / 2) @ frame.axes
+    return _searched(model._replace(surface=both, inside=corner), is_outside=True)

@@ -36,7 +36,7 @@ class Gap(NamedTuple):
 def gap_at(layout: Layout, point: Array) -> Gap:
     nearest = layout.wall_distances(point).argsort()[:_NEAR_TRIANGLES]
     normals = layout.piece_planes[np.unique(layout.triangle_pieces[nearest]), :3]
-    lengths = convex.ray_lengths(layout.triangles, point, np.vstack([normals, -normals]))
+    lengths = convex.ray_lengths(layout.solid, point, np.vstack([normals, -normals]))
     widths = lengths.reshape(2, -1).sum(axis=0)
     return Gap(point, normals[widths.argmin()], max(widths.min(), _NARROWEST * layout.slack))
 

@@ -7,10 +7,12 @@ import numpy as np
 
 from epw._checks import Array
 from epw._warnings import quiet
-from epw.cells.air import air_in
+from epw.cells.air import air_about, air_in
 from epw.cells.creases import FLAT, SLIGHT, creases_of
 from epw.cells.cutting import cut, cut_further
 from epw.cells.dissection import Block, Dissection, Scrap
+from epw.cells.facets import Piece
+from epw.cells.frame import GROUND, OPEN, Frame
 from epw.cells.model import Model
 from epw.cells.partition import Partition, partition_of
 from epw.geometry import convex, near
@@ -24,21 +26,26 @@ _MOST_PIECES = 20_000  # a body with more is cut only where it must be
 
 
 class Layout:
-    """All that depends on a cavity's shape alone, and so serves every wavenumber.
+    """All that depends on the shape of the air alone, and so serves many wavenumbers.
 
     Points within `slack` of a plane count as on it.
 
+    frame, solid
+        In open space, the box that the cells fill; and the `triangles` that are not its open faces.
     reentrant, is_slight
         For each crease: whether the air is always cut along it, and whether it is a gentle bend.
     is_dented
         Whether some cell may not be convex.
     """
 
-    def __init__(self, model: Model) -> None:
-        air, slack, self.surface = air_in(model), model.slack, model.surface
+    def __init__(self, model: Model, frame: Frame | None = None) -> None:
+        air = air_about(model, frame) if frame else air_in(model)
+        slack, self.surface, self.frame = model.slack, model.surface, frame
         self.pieces, self.notes, self.slack = air.pieces, air.notes, slack
         self.piece_planes = np.array([piece.plane for piece in self.pieces])
         self.triangles, self.triangle_pieces = convex.fan([piece.corners for piece in self.pieces])
+        self._is_open = np.array([p.wall == OPEN for p in self.pieces])[self.triangle_pieces]
+        self.solid = self.triangles[~self._is_open]
         self.low, self.high = self.triangles.min(axis=(0, 1)), self.triangles.max(axis=(0, 1))
         self.diameter = float(np.linalg.norm(self.high - self.low))
         facets = np.array([piece.facet for piece in self.pieces])
@@ -107,22 +114,36 @@ class Layout:
         a, b, c = (self.triangles - (self.low + self.high) / 2).transpose(1, 0, 2)
         return float((a * cross(b, c)).sum() / 6)
 
+    @property
+    def drawn(self) -> list[Piece]:
+        """The pieces that the model has, and not the frame."""
+        return [piece for piece in self.pieces if piece.wall not in (OPEN, GROUND)]
+
     def wall_areas(self) -> dict[str, float]:
         """The area of each wall that the air touches. Both sides of a sheet count."""
         totals = dict.fromkeys(self.surface.walls, 0.0)
         for name, area in zip(self.facet_walls, self.facet_areas.tolist(), strict=True):
-            totals[name] += area
+            if name in totals:
+                totals[name] += area
         return totals
 
     def wall_distances(self, point: Array) -> Array:
-        """From one point to each of `triangles`."""
-        return near.distances(point, self.triangles)
+        """From one point to each of `triangles`, of which the open ones are infinitely far."""
+        return np.where(self._is_open, np.inf, near.distances(point, self.triangles))
 
     def is_in_the_air(self, points: Array) -> Array:
         """On a wall it can go either way."""
         return near.are_enclosed(points, self.triangles)
 
     def contains(self, points: Array) -> Array:
+        if not self.frame:
+            return self._holds(points)
+        found = self.frame.is_beyond(points)
+        found[~found] = self._holds(points[~found])
+        ground = -np.inf if self.frame.ground is None else self.frame.ground
+        return found & (points[:, 2] >= ground - self.slack)
+
+    def _holds(self, points: Array) -> Array:
         if self.is_curved:  # which may have too many planes to try each
             return self.hulls[0].contains(points)
         if self.is_convex:

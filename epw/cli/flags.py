@@ -10,8 +10,8 @@ import numpy as np
 
 import epw
 from epw import _checks as check
-from epw.cells.cavity import Cavity, layout_of
 from epw.cells.rooms import NotInsideError
+from epw.cells.scene import Scene, layout_of
 from epw.io import cells
 from epw.trefftz.physics.walls import RIGID, WallCondition, conditions_by_wall
 
@@ -43,6 +43,18 @@ def once(given: Sequence[str] | None, name: str) -> str | None:
     return given[0] if given else None
 
 
+def _box(mesh: str, has_file_flags: bool) -> list[float]:
+    """Its sizes, or none if `mesh` names a file."""
+    if not mesh.startswith("box:"):
+        if not Path(mesh).suffix:
+            raise ValueError(f"MESH must be a mesh file, or a box as in box:6,4,3, got {mesh!r}")
+        return []
+    if has_file_flags:
+        raise ValueError("--inside, --gap and --without are for a mesh file, not for a box")
+    sizes = position(mesh.removeprefix("box:"), "the size of a box", "as in box:6,4,3")
+    return check.positives(sizes, "the size of a box").tolist()
+
+
 def cavity(
     mesh: str,
     scale: float,
@@ -50,22 +62,26 @@ def cavity(
     source: str | None,
     gap: float,
     without: Sequence[str],
-) -> Cavity:
+) -> Scene:
     scale = check.positive(scale, "--scale")
     point = None if inside is None else position(inside, "--inside")
-    if mesh.startswith("box:"):
-        if inside or gap or without:
-            raise ValueError("--inside, --gap and --without are for a mesh file, not for a box")
-        sizes = position(mesh.removeprefix("box:"), "the size of a box", "as in box:6,4,3")
-        return epw.Cavity.box(scale * check.positives(sizes, "the size of a box"))
-    if not Path(mesh).suffix:
-        raise ValueError(f"MESH must be a mesh file, or a box as in box:6,4,3, got {mesh!r}")
+    if sizes := _box(mesh, bool(inside or gap or without)):
+        return epw.Cavity.box(np.multiply(scale, sizes))
     read = functools.partial(epw.read_cavity, mesh, scale=scale, gap=gap, without=without)
     if point is None and source is not None:
         # A source in no room is refused later, after the mesh's units have been checked.
         with suppress(NotInsideError):
             return read(inside=position(source))
     return read(inside=point)
+
+
+def exterior(
+    mesh: str, scale: float, ground: float | None, gap: float, without: Sequence[str]
+) -> Scene:
+    scale = check.positive(scale, "--scale")
+    if sizes := _box(mesh, bool(gap or without)):
+        return epw.Exterior.box(np.multiply(scale, sizes), ground=ground)
+    return epw.read_exterior(mesh, scale=scale, ground=ground, gap=gap, without=without)
 
 
 def frequencies(text: str) -> list[float]:
@@ -86,7 +102,7 @@ def frequencies(text: str) -> list[float]:
     return [float(min(first + k * step, last)) for k in range(count)]
 
 
-def _by_wall(given: Sequence[str], flag: str, form: str, room: Cavity) -> dict[str, str]:
+def _by_wall(given: Sequence[str], flag: str, form: str, room: Scene) -> dict[str, str]:
     """A wall's own flag wins over `all`, and of two alike the later."""
     named = {}
     for text in given:
@@ -103,7 +119,7 @@ def _by_wall(given: Sequence[str], flag: str, form: str, room: Cavity) -> dict[s
 
 
 def conditions(
-    walls: Sequence[str], drives: Sequence[str], room: Cavity
+    walls: Sequence[str], drives: Sequence[str], room: Scene
 ) -> dict[str, WallCondition]:
     kinds = _by_wall(walls, "--wall", "ADMITTANCE", room)
     data = _by_wall(drives, "--drive", "G", room)
@@ -119,6 +135,6 @@ def conditions(
     return found
 
 
-def is_driven(walls: dict[str, WallCondition], room: Cavity) -> bool:
+def is_driven(walls: dict[str, WallCondition], room: Scene) -> bool:
     areas = layout_of(room).wall_areas()
     return bool(np.any([walls[name].data != 0 for name in walls if areas[name]]))

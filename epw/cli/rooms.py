@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from epw._warnings import in_words
-from epw.cells.cavity import Cavity, has_few_edges, layout_of, require_few_edges
+from epw.cells.scene import Scene, has_few_edges, layout_of, require_few_edges, view_of
 from epw.cli import output
 from epw.io.fields import write_grid
 from epw.trefftz.field import CavityField
@@ -33,13 +33,14 @@ def _in_words(condition: WallCondition) -> str:
     return f"{kind}, driven by {text(condition.data)}" if condition.data else kind  # type: ignore[arg-type]
 
 
-def described(room: Cavity, walls: dict[str, WallCondition] | None = None) -> dict[str, Any]:
+def described(room: Scene, walls: dict[str, WallCondition] | None = None) -> dict[str, Any]:
     layout = layout_of(room)
+    corners = np.concatenate([piece.corners for piece in layout.drawn or layout.pieces])
     return {
-        "extents": layout.high - layout.low,
-        "low": layout.low,
-        "high": layout.high,
-        "volume": room.volume,
+        "extents": np.ptp(corners, axis=0),
+        "low": corners.min(axis=0),
+        "high": corners.max(axis=0),
+        **({"ground": layout.frame.ground} if layout.frame else {"volume": layout.volume}),
         "walls": [
             {"name": name, "area": area} | ({"condition": _in_words(walls[name])} if walls else {})
             for name, area in layout.wall_areas().items()
@@ -59,7 +60,7 @@ def solved(response: Response, hertz: Sequence[float]) -> dict[str, Any]:
     }
 
 
-def notes(room: Cavity) -> list[str]:
+def notes(room: Scene) -> list[str]:
     """What was done to the model, and what will stand in the way of a solve."""
     layout, found = layout_of(room), [*room.notes]
     if layout.diameter > _TOO_LARGE:
@@ -80,7 +81,9 @@ def _print_summary(facts: dict[str, Any], unit: str) -> None:
     extents = " × ".join(f"{extent:.4g}" for extent in facts["extents"])
     rows = [
         ("extents", "{}, from ({}) to ({})".format(f"{extents} {unit}".strip(), *corners)),
-        ("volume", f"{facts['volume']:.6g}{f' {unit}³' * bool(unit)}"),
+        ("volume", f"{facts['volume']:.6g}{f' {unit}³' * bool(unit)}")
+        if "volume" in facts
+        else ("ground", "none" if facts["ground"] is None else f"z = {facts['ground']:g}"),
         ("re-entrant edges", facts["reentrant_edges"]),
         ("cells", facts["cells"] or "too many edges to cut"),
     ]
@@ -138,10 +141,10 @@ def report(
 
 
 def save_grid(field: CavityField, path: Path) -> None:
-    layout = layout_of(field.cavity)
-    extents = layout.high - layout.low
+    low, high = view_of(field.cavity)
+    extents = high - low
     step = min(2 * np.pi / abs(field.kappa) / _PER_WAVELENGTH, extents.max() / _LEAST_STEPS)
     step = max(step, np.cbrt(extents.prod() / _MOST_POINTS))
     counts = np.maximum(np.ceil(extents / step), 8).astype(int) + 1
-    axes = [*map(np.linspace, layout.low, layout.high, counts)]
+    axes = [*map(np.linspace, low, high, counts)]
     write_grid(path, axes, field.on_grid(*axes))

@@ -16,15 +16,16 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._files import cache_folder, require_distinct, require_writable
 from epw._warnings import in_words
-from epw.cells.cavity import Cavity
 from epw.cells.rooms import LeakError
+from epw.cells.scene import Scene
 from epw.cli import flags, output, rooms
 from epw.io.fields import write_rows
 from epw.plot import figures
 from epw.plot import rooms as pictures
 from epw.trefftz import sweeping
 from epw.trefftz.physics.walls import Walls
-from epw.trefftz.solving import Request, checked_request, problem_at, solve_request
+from epw.trefftz.request import Request, checked_request
+from epw.trefftz.solving import problem_at, solve_request
 
 
 def _wavenumbers(
@@ -48,13 +49,22 @@ def _require_output(out: Path, has_receivers: bool) -> None:
     require_writable(out)
 
 
-def _placed(request: Request, walls: Walls, source: str | None, receivers: Array | None) -> Request:
-    position, tol = None if source is None else flags.position(source), request.tol
+def _placed(
+    request: Request,
+    walls: Walls,
+    source: str | None,
+    incident: str | None,
+    receivers: Array | None,
+) -> Request:
+    position = None if source is None else flags.position(source)
+    direction = None if incident is None else flags.position(incident, "--incident")
     try:
-        return checked_request(request.cavity, position, receivers, walls, tol, 0, request.budget)
+        return checked_request(
+            request.cavity, position, receivers, walls, request.tol, 0, request.budget, direction
+        )
     except ValueError as error:
         units = ". Positions are in the units of the mesh after --scale, which scales only the mesh"
-        raise ValueError(f"{error}{units * ('cavity' in str(error))}") from None
+        raise ValueError(f"{error}{units * (' outside the cavity' in str(error))}") from None
 
 
 def _folder_to_resume(*command: object) -> Path | None:
@@ -70,9 +80,10 @@ def _folder_to_resume(*command: object) -> Path | None:
     return folder
 
 
-def _read(model: tuple[Any, ...], plot: Path | None, unit: str) -> Cavity:
+def _read(model: tuple[Any, ...], plot: Path | None, unit: str) -> Scene:
+    read, *arguments = model
     try:
-        return flags.cavity(*model)
+        return read(*arguments)
     except LeakError as error:
         if plot:
             pictures.save_cropped(pictures.leak(error.walls, error.openings, unit), plot)
@@ -80,7 +91,7 @@ def _read(model: tuple[Any, ...], plot: Path | None, unit: str) -> Cavity:
         raise ValueError(f"{error}{advice}") from None
 
 
-def _list(room: Cavity, plot: Path | None, unit: str, as_json: bool) -> None:
+def _list(room: Scene, plot: Path | None, unit: str, as_json: bool) -> None:
     facts, notes = rooms.described(room), rooms.notes(room)
     if plot:
         pictures.save_cropped(pictures.alone(room, unit), plot)
@@ -126,6 +137,16 @@ def solve(
         str | None,
         Option(metavar="X,Y,Z", help="A point in the room to solve. Default: the source."),
     ] = None,
+    outside: Annotated[
+        bool, Option("--outside", help="Solve in the open air about the mesh.")
+    ] = False,
+    ground: Annotated[
+        float | None, Option(metavar="Z", help="With --outside: an endless rigid floor.")
+    ] = None,
+    incident: Annotated[
+        list[str] | None,
+        Option(metavar="X,Y,Z", help="With --outside: a plane wave that goes this way."),
+    ] = None,
     gap: Annotated[float, Option(metavar="G", help="Close openings narrower than this.")] = 0,
     without: Annotated[
         list[str] | None,
@@ -157,7 +178,7 @@ def solve(
     ] = False,
     as_json: output.Json = False,
 ) -> None:
-    """Solve for the sound in a room, at one frequency or many.
+    """Solve for the sound in a room or about a body, at one frequency or many.
 
     A sweep that was stopped picks up when the same command is run again.
     """
@@ -167,7 +188,13 @@ def solve(
         if plot:
             figures.require_path(plot)
         position = flags.once(source, "--source")
-        model = mesh, scale, inside, position, gap, without or []
+        direction = flags.once(incident, "--incident")
+        if outside and inside:
+            raise ValueError("give --inside or --outside, not both")
+        if not outside and (ground is not None or incident):
+            raise ValueError("--ground and --incident are for open space, so add --outside")
+        where = (ground,) if outside else (inside, position)
+        model = flags.exterior if outside else flags.cavity, mesh, scale, *where, gap, without or []
         if listing:
             if out:
                 raise ValueError("--list writes no file; leave out -o")
@@ -181,19 +208,22 @@ def solve(
         # The size comes first: in a mesh of the wrong units, all positions are wrong too.
         request = checked_request(room, None, None, walls, tol, 0, budget)
         cells = len(problem_at(request, kappas[-1]).cells)
-        if not source and not flags.is_driven(walls, room):
-            raise ValueError("nothing drives the field; give --source X,Y,Z or --drive NAME=G")
+        if not (source or incident) and not flags.is_driven(walls, room):
+            raise ValueError(
+                "nothing drives the field; give --source X,Y,Z or --drive NAME=G"
+                + ", or --incident X,Y,Z" * outside
+            )
         if is_sweep and not receivers:
             raise ValueError("a sweep needs --receivers FILE, a table with the columns x, y, z")
         if out:
             _require_output(out, bool(receivers))
         points = epw.read_points(receivers) if receivers else None
-        request = _placed(request, walls, position, points)
+        request = _placed(request, walls, position, direction, points)
 
         start, counts, folder = time.perf_counter(), [0], None
         with output.progress() as show:
             if is_sweep and points is not None:
-                command = Path.cwd(), model, kappas, walls, receivers, tol, out, plot
+                command = Path.cwd(), model[1:], direction, kappas, walls, receivers, tol, out, plot
                 folder, counts = _folder_to_resume(*command), []
 
                 def report(done: int, count: int) -> None:

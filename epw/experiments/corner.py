@@ -16,7 +16,8 @@ from epw.trefftz.accuracy.watch import Watch
 from epw.trefftz.basis.spaces import Space
 from epw.trefftz.discrete import Discrete
 from epw.trefftz.field import CavityField
-from epw.trefftz.solving import checked_request, problem_at
+from epw.trefftz.request import checked_request
+from epw.trefftz.solving import problem_at
 
 _PLAN = [(0, 0), (6, 0), (6, 2.5), (3.5, 2.5), (3.5, 5), (0, 5)]
 _SOURCE = (1.3, 1.1, 1.2)

@@ -10,8 +10,10 @@ from epw import _checks as check
 from epw._arrays import length
 from epw._files import PathLike
 from epw._warnings import quiet, warn
-from epw.cells.cavity import Cavity, add_notes
+from epw.cells.cavity import Cavity
+from epw.cells.exterior import Exterior
 from epw.cells.rooms import LeakError, SeveralRoomsError
+from epw.cells.scene import Scene, add_notes
 from epw.cells.surface import Surface, closed_surface
 from epw.geometry.polygons import Polygons
 from epw.geometry.polyhedron import MAX_DENT, Polyhedron, dent
@@ -90,6 +92,12 @@ def _cavity(model: Model, scale: float, inside: ArrayLike | None, gap: float) ->
         return Cavity(scale * vertices, faces, walls, inside=scale * model.inside, gap=gap)
 
 
+def _tell(scene: Scene, model: Model, path: PathLike) -> None:
+    add_notes(scene, model.notes)
+    for doubt in model.doubts:
+        warn(f"{path}: {doubt}")
+
+
 def read_cavity(
     path: PathLike,
     *,
@@ -121,7 +129,31 @@ def read_cavity(
         is_partial = isinstance(error, LeakError) and Path(path).suffix.lower() == ".msh"
         error.args = (f"{path}: {error}{_SAVE_ALL * is_partial}",)
         raise
-    add_notes(cavity, model.notes)
-    for doubt in model.doubts:
-        warn(f"{path}: {doubt}")
+    _tell(cavity, model, path)
     return cavity
+
+
+def read_exterior(
+    path: PathLike,
+    *,
+    scale: float = 1,
+    ground: float | None = None,
+    gap: float = 0,
+    without: Iterable[str] | str = (),
+) -> Exterior:
+    """The open air about the bodies in a mesh file. The arguments are those of `read_cavity`.
+
+    `ground` is as for `Exterior`, in the scaled units. A volume mesh is a solid body.
+
+    >>> _ = (folder / "sail.obj").write_text("v 0 0 0\\nv 2 0 0\\nv 0 0 3\\no sail\\nf 1 2 3")
+    >>> read_exterior(folder / "sail.obj", ground=-1)
+    <Exterior of 2 x 0 x 3, ground at -1, walls sail>
+    """
+    scale, model = check.positive(scale, "scale"), read_model(path, without)
+    vertices, faces, walls = model.surface
+    try:
+        space = Exterior(scale * vertices, faces, walls, ground=ground, gap=gap)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    _tell(space, model, path)
+    return space

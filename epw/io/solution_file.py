@@ -102,6 +102,7 @@ _READERS: dict[int, Callable[[dict[str, Array]], Solution | CavityField]] = {
     1: _read_solution,
     2: read_cavity_field,
     3: read_cavity_field,
+    4: read_cavity_field,
 }  # by format version
 
 

@@ -5,6 +5,7 @@ They need the extra `plot`, and no display.
 
 from epw.plot.cavities import cavity
 from epw.plot.curves import convergence, singular_values
+from epw.plot.directions import directivity
 from epw.plot.fields import error, field
 from epw.plot.responses import response
 from epw.plot.waves import modal_coefficients, nodes
@@ -12,6 +13,7 @@ from epw.plot.waves import modal_coefficients, nodes
 __all__ = [
     "cavity",
     "convergence",
+    "directivity",
     "error",
     "field",
     "modal_coefficients",

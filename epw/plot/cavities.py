@@ -3,10 +3,13 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from epw._checks import Array
 from epw._extras import optional
-from epw.cells.cavity import Cavity, checked_cavity, has_few_edges, layout_of
+from epw.cells.cavity import checked_scene
+from epw.cells.frame import OPEN
+from epw.cells.scene import Scene, has_few_edges, layout_of
 from epw.geometry.flat import vector_area
 from epw.geometry.polyhedron import Polyhedron
 from epw.plot.figures import axes_or_new, with_unit
@@ -19,7 +22,7 @@ _LIGHT = (0.3, 0.45, 0.84)
 _ELEVATION = 32
 
 
-def wall_colours(room: Cavity) -> dict[str, Any]:
+def wall_colours(room: Scene) -> dict[str, Any]:
     """Empty for one name, or for too many."""
     palette = np.array(optional("matplotlib", "plot").colormaps["tab20"].colors)
     light = np.vstack([palette[1::2], 0.25 + 0.75 * palette[::2]])
@@ -31,14 +34,14 @@ def _towards_the_eye(azimuth: float) -> Array:
     return np.array([np.cos(rise) * np.cos(turn), np.cos(rise) * np.sin(turn), np.sin(rise)])
 
 
-def _set_axes(ax: Any, room: Cavity, unit: str) -> None:
-    layout, ticker = layout_of(room), optional("matplotlib.ticker", "plot")
-    extents = layout.high - layout.low
+def _set_axes(ax: Any, points: Array, unit: str) -> None:
+    low, extents = points.min(axis=0), np.ptp(points, axis=0)
+    ticker = optional("matplotlib.ticker", "plot")
     ax.set_proj_type("ortho")
     ax.set_box_aspect(extents)
     ax.grid(False)
     for k, name in enumerate("xyz"):
-        ax.set(**{f"{name}lim": (layout.low[k], layout.high[k])})
+        ax.set(**{f"{name}lim": (low[k], low[k] + extents[k])})
         axis, ticks = getattr(ax, f"{name}axis"), round(6 * extents[k] / extents.max())
         axis.set_label_text(with_unit(name, unit))
         axis.set_major_locator(ticker.MaxNLocator(max(1, ticks), steps=[1, 2, 5, 10]))
@@ -50,11 +53,22 @@ def _set_axes(ax: Any, room: Cavity, unit: str) -> None:
 
 
 def draw_walls(
-    ax: Any, room: Cavity, unit: str, colours: dict[str, Any], from_behind: bool = False
+    ax: Any,
+    room: Scene,
+    unit: str,
+    colours: dict[str, Any],
+    from_behind: bool = False,
+    also: ArrayLike = (),
 ) -> None:
-    """A cutaway: the far walls are filled, and the near ones show only their edges."""
+    """A cutaway: the far walls are filled, and the near ones show only their edges.
+
+    The axes `also` hold these points.
+    """
     creases, art = layout_of(room).creases, optional("mpl_toolkits.mplot3d.art3d", "plot")
-    walls = [(piece.corners, piece.wall) for piece in layout_of(room).pieces]
+    walls = [(piece.corners, piece.wall) for piece in layout_of(room).pieces if piece.wall != OPEN]
+    creases = creases.where(
+        (np.array(layout_of(room).facet_walls)[creases.facets] != OPEN).all(axis=1)
+    )
     areas = np.array([vector_area(corners) for corners, _ in walls])
     # The view in which walls are least seen edge-on.
     azimuth = max(range(-70, -19, 5), key=lambda a: np.sqrt(abs(areas @ _towards_the_eye(a))).sum())
@@ -70,15 +84,16 @@ def draw_walls(
     is_near = (creases.normals @ eye >= 0).all(axis=1)
     widths = np.where(is_near, 0.4, 1.0) * (1 if len(is_near) < 200 else 0.3)
     ax.add_collection3d(art.Line3DCollection(creases.ends, color="0.2", lw=widths, zorder=3))
-    _set_axes(ax, room, unit)
+    shown = layout_of(room).low, layout_of(room).high, np.reshape(also, (-1, 3))
+    _set_axes(ax, np.vstack(shown), unit)
     for axis in (ax.xaxis, ax.yaxis) if from_behind else ():  # or they run into the title
         axis.set_ticks_position("lower")
         axis.set_label_position("lower")
 
 
-def draw_cells(ax: Any, room: Cavity) -> None:
+def draw_cells(ax: Any, room: Scene) -> None:
     layout, art = layout_of(room), optional("mpl_toolkits.mplot3d.art3d", "plot")
-    if has_few_edges(room) and (faces := layout.partition().interfaces):
+    if has_few_edges(room) and not layout.frame and (faces := layout.partition().interfaces):
         style = {"facecolor": (0, 0, 0.5, 0.05), "edgecolor": "navy", "ls": "--", "lw": 0.7}
         label = f"cuts into {len(layout.partition().cells)} cells"
         polygons = [face.corners for face in faces]
@@ -93,7 +108,7 @@ def draw_cells(ax: Any, room: Cavity) -> None:
         ax.add_collection3d(art.Line3DCollection(folds, label="re-entrant edge", **style))
 
 
-def cavity(room: Cavity | Polyhedron, ax: Any = None, *, unit: str = "") -> Any:
+def cavity(room: Scene | Polyhedron, ax: Any = None, *, unit: str = "") -> Any:
     """A cutaway with a colour for each wall's name, the re-entrant edges, and the cuts into cells.
 
     `ax` must have `projection="3d"`. `unit` is that of length, for the labels.
@@ -102,12 +117,12 @@ def cavity(room: Cavity | Polyhedron, ax: Any = None, *, unit: str = "") -> Any:
     >>> cavity(epw.Cavity.box((6, 4, 3)), unit="m").get_zlabel()
     'z (m)'
     """
-    room = checked_cavity(room)
-    ax, colours = axes_or_new(ax, (7.4, 4.8), projection="3d"), wall_colours(room)
+    scene = checked_scene(room)
+    ax, colours = axes_or_new(ax, (7.4, 4.8), projection="3d"), wall_colours(scene)
     if ax.name != "3d":
         raise ValueError('ax must be three-dimensional: make it with projection="3d"')
-    draw_walls(ax, room, unit, colours)
-    draw_cells(ax, room)
+    draw_walls(ax, scene, unit, colours)
+    draw_cells(ax, scene)
     patch = optional("matplotlib.patches", "plot").Patch
     (handles, labels) = ax.get_legend_handles_labels()
     if handles := [*(patch(color=0.93 * colour) for colour in colours.values()), *handles]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
-from epw.cells.cavity import Cavity
+from epw.cells.scene import Scene
 from epw.geometry.ball import checked_domain
 from epw.geometry.domain import Domain, shape_of
 from epw.geometry.polyhedron import Polyhedron
@@ -42,7 +42,7 @@ def _own_domain(u: Function) -> Any:
     return u.cavity if isinstance(u, CavityField) else getattr(u, "domain", None)
 
 
-def _sampled(u: Function, domain: Domain | Cavity, view: str, grid: tuple[Array, ...]) -> Array:
+def _sampled(u: Function, domain: Domain | Scene, view: str, grid: tuple[Array, ...]) -> Array:
     """The function's values, and NaN outside the domain."""
     across, up, points = grid
     if view != "boundary" and isinstance(u, Solution | CavityField) and domain is _own_domain(u):
@@ -109,7 +109,7 @@ def field(
     view: str = "z",
     at: float | None = None,
     part: str = "real",
-    domain: Domain | Cavity | None = None,
+    domain: Domain | Scene | None = None,
     unit: str = "",
 ) -> Any:
     """The "real" or "imag" `part`, "abs", or "level" in dB, of a field or any function of points.
@@ -119,6 +119,7 @@ def field(
     defaults to the solution's own, or the unit ball. `unit` is that of length, for the labels.
 
     A cavity has slices only, by default through the source, with the walls and the source drawn.
+    An exterior's go through the middle of its bodies.
 
     >>> import epw
     >>> field(epw.PointSource((2, 0, 0), 5), view="y").get_ylabel()
@@ -129,7 +130,7 @@ def field(
     """
     take, label = _PARTS[check.option(part, "part", _PARTS)]
     domain = domain or _own_domain(u)
-    if isinstance(domain, Cavity):
+    if isinstance(domain, Scene):
         sources = u.sources if isinstance(u, CavityField) else np.empty((0, 3))
         grid = cavity_slice(domain, view, at, sources)
         values = take(_sampled(u, domain, view, grid))

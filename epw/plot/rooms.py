@@ -10,17 +10,21 @@ from numpy.typing import ArrayLike
 from epw._checks import Array
 from epw._extras import optional
 from epw._files import PathLike
-from epw.cells.cavity import Cavity, layout_of
+from epw.cells.scene import Scene, layout_of
 from epw.plot import figures
 from epw.plot.cavities import SOURCE, cavity, draw_cells, draw_walls, wall_colours
+from epw.plot.directions import directivity
 from epw.plot.fields import field
 from epw.plot.responses import MOST_CURVES, response
 from epw.plot.slices import default_level, slice_inches
+from epw.trefftz.accuracy.far import outwards
+from epw.trefftz.exterior_field import ExteriorField
 from epw.trefftz.field import CavityField
 from epw.trefftz.sweeping import Response
 
 _ROOM = 4.2  # inches
 _DRAFT_DPI = 50
+_DIRECTIONS, _STEEP = 400, 0.5  # to look for a peak in; and a sine that a plan would not show
 
 
 def _figure(width: float, height: float) -> Any:
@@ -53,7 +57,7 @@ def save_cropped(figure: Any, path: PathLike) -> None:
     figures.save(figure, path, dpi=200, bbox_inches=box.padded(0.12))
 
 
-def alone(room: Cavity, unit: str) -> Any:
+def alone(room: Scene, unit: str) -> Any:
     """Named walls get a second view, from behind, with the walls that the first omits."""
     colours = wall_colours(room)
     figure = _figure(12 if colours else 7.4, 4.8)
@@ -93,11 +97,11 @@ def leak(walls: Sequence[Array], openings: Sequence[Array], unit: str) -> Any:
     return figure
 
 
-def with_response(room: Cavity, sources: Array, swept: Response, sound_speed: float) -> Any:
+def with_response(room: Scene, sources: Array, swept: Response, sound_speed: float) -> Any:
     figure = _figure(_ROOM + 6.6, 3.9)
     places = figure.add_gridspec(1, 2, width_ratios=[_ROOM, 6.6], wspace=0.1)
     ax = figure.add_subplot(places[0], projection="3d")
-    draw_walls(ax, room, "m", {})
+    draw_walls(ax, room, "m", {}, also=np.vstack([sources, swept.receivers]))
     is_few, floor = len(swept.receivers) <= MOST_CURVES, layout_of(room).low[2]
     for x, y, z in [*sources, *(swept.receivers if is_few else ())]:  # stems tell depth from height
         ax.plot([x, x], [y, y], [floor, z], "k:", lw=0.8, marker=".", ms=3, markevery=[0], zorder=4)
@@ -116,16 +120,26 @@ def with_response(room: Cavity, sources: Array, swept: Response, sound_speed: fl
 
 
 def with_slices(solved: CavityField, receivers: Array | None, unit: str) -> Any:
-    """Across the room's shortest extent, which gives the plan whichever axis is up."""
-    layout = layout_of(solved.cavity)
+    """Across the room's shortest extent, which gives the plan whichever axis is up.
+
+    In open space it holds the direction of the strongest far field, which is drawn too.
+    """
+    layout, is_open = layout_of(solved.cavity), isinstance(solved, ExteriorField)
     normal = 2 - int(np.argmin((layout.high - layout.low)[::-1]))
-    width, height = slice_inches(solved.cavity, "xyz"[normal])
+    if isinstance(solved, ExteriorField) and layout.frame:
+        directions = outwards(layout.frame, _DIRECTIONS)
+        peak = np.abs(directions[np.abs(solved.far_field(directions)).argmax()])
+        normal = 2 if layout.frame.ground is None and peak[2] < _STEEP else int(peak[:2].argmin())
+    width, height = slice_inches(solved.cavity, view := "xyz"[normal])
     level = default_level(solved.cavity, normal, solved.sources)
-    rows, columns = (2, 1) if width > 2 * height else (1, 2)
+    rows, columns = (2 + is_open, 1) if width > 2 * height else (1, 2 + is_open)
     figure = _figure(columns * width, rows * height + 0.3)
-    for ax, part in zip(figure.subplots(rows, columns), ("real", "level"), strict=True):
-        field(solved, ax, view="xyz"[normal], at=level, part=part, unit=unit)
+    for place, part in enumerate(("real", "level"), 1):
+        ax = figure.add_subplot(rows, columns, place)
+        field(solved, ax, view=view, at=level, part=part, unit=unit)
         if receivers is not None:
             is_off = np.abs(receivers[:, normal] - level) > layout.slack
             _mark_receivers(ax, np.delete(receivers, normal, axis=1), is_off)
+    if isinstance(solved, ExteriorField):
+        directivity(solved, figure.add_subplot(rows, columns, 3, projection="polar"), view=view)
     return figure

@@ -8,7 +8,7 @@ import numpy as np
 from epw import _checks as check
 from epw._checks import Array
 from epw._extras import optional
-from epw.cells.cavity import Cavity, layout_of
+from epw.cells.scene import Scene, layout_of, view_of
 from epw.plot.cavities import SOURCE
 from epw.plot.figures import axes_or_new, with_unit
 from epw.plot.views import plane_map
@@ -17,22 +17,24 @@ _PIXELS = 601
 _INCHES = 4.4  # the longer side of a slice
 
 
-def default_level(cavity: Cavity, normal: int, sources: Array) -> float:
+def default_level(cavity: Scene, normal: int, sources: Array) -> float:
     layout = layout_of(cavity)
+    if frame := layout.frame:  # through the bodies, wherever a source is
+        return ((frame.low + frame.high) / 2 @ frame.axes)[normal]
     return (sources[0] if len(sources) else (layout.low + layout.high) / 2)[normal]
 
 
 def cavity_slice(
-    cavity: Cavity, view: str, at: float | None, sources: Array
+    cavity: Scene, view: str, at: float | None, sources: Array
 ) -> tuple[Array, Array, Array]:
-    layout, normal = layout_of(cavity), "xyz".index(check.option(view, "view", (*"xyz",)))
+    normal = "xyz".index(check.option(view, "view", (*"xyz",)))
     level = default_level(cavity, normal, sources) if at is None else at
-    return plane_map(layout.low, layout.high, normal, level, _PIXELS)
+    return plane_map(*view_of(cavity), normal, level, _PIXELS)
 
 
-def slice_inches(cavity: Cavity, view: str) -> tuple[float, float]:
+def slice_inches(cavity: Scene, view: str) -> tuple[float, float]:
     """The size of a panel that a slice fills, with its labels and its colour bar."""
-    sides = np.delete(layout_of(cavity).high - layout_of(cavity).low, "xyz".index(view))
+    sides = np.delete(np.ptp(view_of(cavity), axis=0), "xyz".index(view))
     width, height = np.maximum(_INCHES * sides / sides.max(), 1.2)
     return width + 1.7, height + 0.9
 
@@ -43,8 +45,8 @@ def label_slice(ax: Any, view: str, level: float, unit: str) -> None:
     ax.set_title(f"{view} = {level:.4g} {unit}".strip(), y=1)
 
 
-def _wall_lines(cavity: Cavity, normal: int, level: float) -> Iterator[Array]:
-    for corners, *_ in layout_of(cavity).pieces:
+def _wall_lines(cavity: Scene, normal: int, level: float) -> Iterator[Array]:
+    for corners, *_ in layout_of(cavity).drawn:
         heights = corners[:, normal] - level
         heights[np.abs(heights) <= layout_of(cavity).slack] = 0
         before, earlier = np.roll(corners, 1, axis=0), np.roll(heights, 1)
@@ -58,7 +60,7 @@ def _wall_lines(cavity: Cavity, normal: int, level: float) -> Iterator[Array]:
 
 def draw_slice(
     ax: Any,
-    cavity: Cavity,
+    cavity: Scene,
     view: str,
     grid: tuple[Array, ...],
     values: Array,
@@ -79,6 +81,8 @@ def draw_slice(
     ax.figure.colorbar(image, bar, label=label, extend=("neither", "min", "max", "both")[beyond])
     lines = optional("matplotlib.collections", "plot").LineCollection
     ax.add_collection(lines([*_wall_lines(cavity, normal, level)], color="k", capstyle="round"))
+    if (frame := layout_of(cavity).frame) and frame.ground is not None and view != "z":
+        ax.axhline(frame.ground, color="k")
     for source in sources:  # hollow if it is off the slice
         is_off = abs(source[normal] - level) > layout_of(cavity).slack
         ax.plot(*np.delete(source, normal), **SOURCE | ({"mfc": "none"} if is_off else {}))

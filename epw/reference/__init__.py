@@ -67,6 +67,7 @@ from epw.reference._special import (
     wigner_d,
     wigner_d_entry,
 )
+from epw.reference._sphere import sphere_far_field, sphere_scattered
 from epw.reference._waves import beta, direction, log_beta, plane_wave, point_source, spherical_wave
 
 __all__ = [
@@ -92,6 +93,8 @@ __all__ = [
     "plane_wave",
     "point_source",
     "reproducing_kernel",
+    "sphere_far_field",
+    "sphere_scattered",
     "spherical_bessel",
     "spherical_harmonic",
     "spherical_wave",

@@ -11,11 +11,11 @@ from epw._checks import Array
 from epw._files import PathLike
 from epw._saving import save_field
 from epw._warnings import in_words, quiet, warn
-from epw.cells.cavity import Cavity, layout_of
+from epw.cells.scene import Scene, layout_of, not_in_the_air
 from epw.geometry import convex
 from epw.trefftz.physics.known import Known
 from epw.waves.field import Field
-from epw.waves.grids import checked_axes, convex_mask, sum_on_grid, under_planes
+from epw.waves.grids import Axes, checked_axes, convex_mask, sum_on_grid, under_planes
 from epw.waves.plane import PlaneWaves, combine
 
 
@@ -54,6 +54,14 @@ class CellField(NamedTuple):
         return combine(self.waves, self.coefficients[..., None] * vectors[:, None], points) + known
 
 
+def warn_of(scene: Scene, points: Array, outside: Array) -> None:
+    if outside.any():
+        warn(
+            f"{outside.sum()} of {outside.size} points are {not_in_the_air(scene)}, the first "
+            f"{check.shown(points[outside][0])}; the values there mean nothing"
+        )
+
+
 class CavityField(Field):
     """What `solve` returns. Call it at points (..., 3) for values, and `gradient` for gradients.
 
@@ -80,7 +88,7 @@ class CavityField(Field):
 
     def __init__(
         self,
-        cavity: Cavity,
+        cavity: Scene,
         sources: Array,
         parts: Sequence[CellField],
         shape: tuple[int, ...],
@@ -99,7 +107,7 @@ class CavityField(Field):
     def __repr__(self) -> str:
         waves, cells = sum(len(part.waves) for part in self._parts), len(self._parts)
         return (
-            f"<CavityField: {waves} waves in {cells} cell{'s' * (cells > 1)}, "
+            f"<{type(self).__name__}: {waves} waves in {cells} cell{'s' * (cells > 1)}, "
             f"{f'{self._shape[0]} fields, ' if self._shape else ''}kappa={self.kappa:g}, "
             f"error {in_words(self.error)}{', DOUBTFUL' * bool(self.doubts)}>"
         )
@@ -112,11 +120,7 @@ class CavityField(Field):
             outside = excess > (layout := layout_of(self.cavity)).slack
             if layout.is_dented:
                 outside = ~layout.contains(points)
-        if outside.any():
-            warn(
-                f"{outside.sum()} of {outside.size} points are outside the cavity, the first "
-                f"{check.shown(points[outside][0])}; the values there mean nothing"
-            )
+        warn_of(self.cavity, points, outside)
         return cells
 
     def _by_cells(self, points: Array, gradient: bool) -> Array:
@@ -150,8 +154,11 @@ class CavityField(Field):
         The shape is (len(x), len(y), len(z)), with one more axis for several fields. A number
         counts as a list of one. Outside the cavity, and at a source, the values are NaN.
         """
-        fields = len(self.errors)
-        axes, slack = checked_axes(x, y, z, fields), layout_of(self.cavity).slack
+        out = self._on_grid(checked_axes(x, y, z, len(self.errors)))
+        return out.reshape(*out.shape[:3], *self._shape)
+
+    def _on_grid(self, axes: Axes) -> Array:
+        fields, slack = len(self.errors), layout_of(self.cavity).slack
         out = np.full((*map(len, axes), fields), complex(np.nan, np.nan))
         free, fringe = np.ones(out.shape[:3], bool), np.zeros(out.shape[:3], bool)
         is_air: Array | bool = True
@@ -165,7 +172,7 @@ class CavityField(Field):
                 if part.margin < slack:
                     fringe = fringe | (under_planes(part.planes, axes, slack) & is_air)
             else:
-                mask = convex_mask(self.cavity.cells[0], axes)
+                mask = convex_mask(layout_of(self.cavity).hulls[0], axes)
             mask &= is_air
             free &= ~mask
             # Each wave is scaled to a norm near 1, so its peak is within some e^±20 of that.
@@ -173,8 +180,8 @@ class CavityField(Field):
             sum_on_grid(part.waves, part.coefficients, peaks, axes, mask, out, more)
         if (places := np.nonzero(fringe & free))[0].size:
             points = np.column_stack([axis[k] for axis, k in zip(axes, places, strict=True)])
-            out[places] = self._values(points).reshape(-1, fields)
-        return out.reshape(*out.shape[:3], *self._shape)
+            out[places] = CavityField._by_cells(self, points, False).reshape(-1, fields)
+        return out
 
     def save(self, path: PathLike) -> None:
         """Write an .npz file for `load`, at exactly this path. A failure keeps the old file."""

@@ -6,17 +6,19 @@ from collections.abc import Mapping
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.frame import GROUND, OPEN, opened
 from epw.cells.grading import graded
 from epw.cells.layout import Layout
 from epw.cells.partition import Wall
 from epw.cells.tips import pointed
 from epw.geometry import convex
+from epw.trefftz.basis.outer import Outer
 from epw.trefftz.basis.singular import Singularities
 from epw.trefftz.basis.spaces import Space
 from epw.trefftz.basis.strengths import edges_of
 from epw.trefftz.physics.drive import Drive
 from epw.trefftz.physics.images import driven_patches, in_front_of
-from epw.trefftz.physics.walls import Law
+from epw.trefftz.physics.walls import RIGID, Law
 from epw.trefftz.system.ordering import Order, elimination_order
 from epw.trefftz.system.right_side import RightSide
 from epw.trefftz.system.weak_form import sides_of
@@ -46,6 +48,10 @@ class Problem:
 
     The air is cut along re-entrant creases, and along the wide ones that the mask `seams` marks.
 
+    cells, spaces, sides
+        In open space, the last two have one more entry, for the outer cell.
+    inner, partition
+        With the frame's open faces as walls, and as interfaces.
     seams, unserved
         The wide creases along which cuts were tried, and those that have none.
     """
@@ -55,16 +61,18 @@ class Problem:
         layout: Layout,
         kappa: complex,
         sources: Array,
+        incident: Array,
         laws: Mapping[str, Law],
         tol: float,
         seams: Array | None = None,
     ) -> None:
         self.layout, self.kappa, self.sources = layout, kappa, sources
-        self.laws, self.tol = laws, tol
+        laws = {**laws, **dict.fromkeys((OPEN, GROUND) if layout.frame else (), RIGID.at(kappa))}
+        self.incident, self.laws, self.tol = incident, laws, tol
         pistons = [in_front_of(layout, piece) for piece in driven_patches(layout, laws)]
         origins = np.vstack([sources, *pistons])
         self.edges = edges = edges_of(layout, laws, kappa, origins)
-        if seams is None:
+        if seams is None or len(seams) != len(edges.strengths):  # as in another frame
             seams = edges.can_be_cut & (edges.exponents < _ALWAYS_CUT)
             seams &= seams.sum() <= MOST_SEAMS
         self.seams = seams
@@ -73,16 +81,18 @@ class Problem:
         singular = Singularities(layout, partition.cells, edges, is_cut)
         partition = pointed(layout, partition, singular.tips)
         aspect = _ASPECT / max(-np.log10(tol), _FEWEST_DIGITS)
-        self.partition = graded(layout, partition, origins, abs(kappa), aspect)
+        self.inner = graded(layout, partition, origins, abs(kappa), aspect)
+        self.partition = opened(self.inner) if layout.frame else self.inner
         self.cells = self.partition.cells
         self.walls: list[list[Wall]] = [[] for _ in self.cells]
         for wall in self.partition.walls:
             self.walls[wall.cell].append(wall)
-        areas = convex.areas([wall.corners for wall in self.partition.walls])
-        owners = [wall.cell for wall in self.partition.walls]
-        self.wall_areas = np.bincount(owners, areas, len(self.cells))
-        self.sides = sides_of(self.partition, laws, kappa)
-        self.spaces = [self._space(index, singular) for index in range(len(self.cells))]
+        outer = [Outer(layout.frame, kappa)] if layout.frame else []
+        self.sides = sides_of(self.partition, len(self.cells) + len(outer), laws, kappa)
+        self.spaces: list[Space | Outer] = [
+            *(self._space(index, singular) for index in range(len(self.cells))),
+            *outer,
+        ]
 
     def _space(self, index: int, singular: Singularities) -> Space:
         cell, slack = self.cells[index], self.layout.slack
@@ -97,13 +107,16 @@ class Problem:
     def order(self) -> Order:
         """One serves all levels."""
         sizes = [space.size(0) for space in self.spaces]
-        return elimination_order(sizes, (face[:2] for face in self.partition.interfaces))
+        pairs = (face[:2] for face in self.partition.interfaces)
+        return elimination_order(sizes, pairs, last=len(self.cells))
 
     def with_seams(self, seams: Array) -> "Problem":
-        return Problem(self.layout, self.kappa, self.sources, self.laws, self.tol, seams)
+        drives = self.sources, self.incident
+        return Problem(self.layout, self.kappa, *drives, self.laws, self.tol, seams)
 
     @functools.cached_property
     def right_side(self) -> RightSide:
         """Only when needed, so that a problem that is too large is refused first."""
-        drive = Drive(self.layout, self.partition, self.laws, self.sources, self.kappa)
+        drives = self.sources, self.incident
+        drive = Drive(self.layout, self.partition, self.laws, *drives, self.kappa)
         return RightSide(self.sides, drive, self.layout.diameter, _DATA_ERROR * self.tol)

@@ -2,8 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,18 +10,20 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
-from epw._machine import memory_budget
 from epw._warnings import in_words, quiet, warn
-from epw.cells.cavity import Cavity, checked_cavity, layout_of, require_few_edges
-from epw.cells.layout import Layout
+from epw.cells.cavity import Cavity
+from epw.cells.exterior import Exterior
 from epw.cells.model import costliest
+from epw.cells.scene import layout_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.accuracy.estimate import Estimate, Estimator
 from epw.trefftz.accuracy.refinement import Plan, Refinement, first_level, within
 from epw.trefftz.discrete import Discrete
+from epw.trefftz.exterior_field import Beyond, ExteriorField
 from epw.trefftz.field import CavityField
-from epw.trefftz.physics.walls import RIGID, Law, WallCondition, Walls, conditions_by_wall
+from epw.trefftz.physics.walls import RIGID, Walls
 from epw.trefftz.problem import Problem
+from epw.trefftz.request import Request, checked_request
 
 Report = Callable[[int, float], None]
 
@@ -50,84 +51,8 @@ _ADVICE = {
         "sharp resonance of a part of the cavity: raise max_memory, move kappa, or add some loss."
     ),
 }
-TOO_LARGE, _WAVELENGTHS = 250, 200  # metres, or wavelengths, across: more is no room that is meant
+_TOO_LARGE, _WAVELENGTHS = 250, 200  # metres, or wavelengths, across: more is no room that is meant
 _ROUGH = 3  # times the error: data that are left unresolved count from here, as they overstate it
-
-
-class Request(NamedTuple):
-    """The checked arguments of `solve`, but for the wavenumber."""
-
-    cavity: Cavity
-    sources: Array  # (k, 3)
-    is_one_source: bool
-    receivers: Array  # (n, 3)
-    conditions: Mapping[str, WallCondition | Law]
-    tol: float
-    seed: int
-    budget: float
-
-
-def _checked_sources(source: ArrayLike | None, layout: Layout) -> Array:
-    sources = np.empty((0, 3)) if source is None else check.points(source, "source")
-    if source is not None and (sources.ndim > 2 or not sources.size):
-        raise ValueError(f"source must have shape (3,) or (k, 3) with k > 0, got {sources.shape}")
-    sources = frozen(sources.reshape(-1, 3))
-    for position, is_inside in zip(sources, layout.is_in_the_air(sources), strict=True):
-        distances = layout.wall_distances(position)
-        wall = layout.pieces[layout.triangle_pieces[distances.argmin()]].wall
-        if distances.min() <= 2 * layout.slack:
-            raise ValueError(
-                f"the source {check.shown(position)} is on the wall {wall!r}; move it into the "
-                "cavity, or drive a patch of the wall with Neumann data"
-            )
-        if not is_inside:
-            raise ValueError(
-                f"the source {check.shown(position)} is outside the cavity, {distances.min():.3g} "
-                f"beyond the wall {wall!r}; the cavity spans {check.shown(layout.low)} to "
-                f"{check.shown(layout.high)}"
-            )
-    return sources
-
-
-def _checked_receivers(receivers: ArrayLike | None, layout: Layout, sources: Array) -> Array:
-    if receivers is None:
-        return np.empty((0, 3))
-    points = check.points(receivers, "receivers")
-    if points.ndim > 2 or not points.size:
-        raise ValueError(f"receivers must have shape (3,) or (n, 3) with n > 0, got {points.shape}")
-    points = frozen(points.reshape(-1, 3))
-    if (outside := ~layout.contains(points)).any():
-        raise ValueError(
-            f"the receiver {check.shown(points[outside][0])} is outside the cavity "
-            f"({outside.sum()} of {len(points)} are); the cavity spans "
-            f"{check.shown(layout.low.round(6))} to {check.shown(layout.high.round(6))}"
-        )
-    for source in sources:
-        if (near := np.linalg.norm(points - source, axis=1) <= layout.slack).any():
-            raise ValueError(
-                f"the receiver {check.shown(points[near][0])} is at the source, where the field "
-                "is infinite"
-            )
-    return points
-
-
-@quiet
-def checked_request(
-    cavity: Cavity | Polyhedron,
-    source: ArrayLike | None,
-    receivers: ArrayLike | None,
-    walls: Walls,
-    tol: float,
-    seed: int,
-    max_memory: float | None,
-) -> Request:
-    cavity = checked_cavity(cavity)
-    conditions, tol = conditions_by_wall(walls, cavity.walls), check.fraction(tol, "tol")
-    require_few_edges(cavity)
-    layout = layout_of(cavity)
-    sources, is_one = _checked_sources(source, layout), np.ndim(source) < 2  # type: ignore[arg-type]
-    points, budget = _checked_receivers(receivers, layout, sources), memory_budget(max_memory)
-    return Request(cavity, sources, is_one, points, conditions, tol, check.seed(seed), budget)
 
 
 def _gigabytes(size: float) -> str:
@@ -136,7 +61,9 @@ def _gigabytes(size: float) -> str:
 
 def _too_large(request: Request, least: Discrete) -> str:
     layout, kappa = least.problem.layout, least.problem.kappa
-    across = kappa.real * layout.diameter / (2 * np.pi)
+    extents = layout.frame.high - layout.frame.low if layout.frame else layout.high - layout.low
+    diameter = float(np.linalg.norm(extents))
+    across, whole = kappa.real * diameter / (2 * np.pi), "model" if layout.frame else "cavity"
     needs = f"{least.size:,} waves and about {_gigabytes(least.memory)} of memory"
     budget = f"the budget is {_gigabytes(request.budget)}"
     still = sum(
@@ -146,27 +73,27 @@ def _too_large(request: Request, least: Discrete) -> str:
     if layout.reentrant.any() and still > least.size / 2:
         counts = Counter(layout.facet_walls[k] for k in layout.creases.facets[layout.reentrant, 0])
         return (
-            f"the cavity's {counts.total():,} re-entrant edges need {needs}; {budget}. "
+            f"the {whole}'s {counts.total():,} re-entrant edges need {needs}; {budget}. "
             f"{costliest(counts)}. Otherwise raise max_memory"
         )
     advice = "Lower the frequency or raise max_memory"
-    if layout.diameter > TOO_LARGE or across > _WAVELENGTHS:
-        extents = " × ".join(f"{extent:.4g}" for extent in layout.high - layout.low)
+    if diameter > _TOO_LARGE or across > _WAVELENGTHS:
+        size = " × ".join(f"{extent:.4g}" for extent in extents)
         advice = (
-            f"It measures {extents}: are these the units of 1/kappa = {1 / kappa.real:.3g}? For a "
+            f"It measures {size}: are these the units of 1/kappa = {1 / kappa.real:.3g}? For a "
             f"mesh in millimetres, use scale=0.001 (--scale 0.001). Otherwise {advice.lower()}"
         )
     return (
-        f"the cavity is {across:,.1f} wavelengths across, which needs {needs}; {budget}. {advice}"
+        f"the {whole} is {across:,.1f} wavelengths across, which needs {needs}; {budget}. {advice}"
     )
 
 
 @quiet
 def problem_at(request: Request, kappa: complex, seams: Array | None = None) -> Problem:
     """It is refused at once if even few waves would not fit."""
-    layout = layout_of(request.cavity)
+    layout = layout_of(request.cavity, kappa)
     laws = {name: condition.at(kappa) for name, condition in request.conditions.items()}
-    problem = Problem(layout, kappa, request.sources, laws, request.tol, seams)
+    problem = Problem(layout, kappa, request.sources, request.incident, laws, request.tol, seams)
     least = Discrete(problem, np.minimum(first_level(problem), 0))
     if least.memory > request.budget:
         raise ValueError(_too_large(request, least))
@@ -190,7 +117,7 @@ def solve_request(
     """The field, with its doubts not yet issued, and the plan to start from at a nearby κ."""
     problem, tol = problem_at(request, kappa, start.seams if start else None), request.tol
     levels: Array | float = first_level(problem)
-    if start and len(start.levels) == len(problem.cells):
+    if start and len(start.levels) == len(problem.spaces):
         levels = start.levels
     step: Discrete | str = within(request.budget, problem, np.minimum(levels, 0), levels)
     refinement, estimator = Refinement(tol, request.budget), Estimator(problem, request.receivers)
@@ -217,11 +144,14 @@ def solve_request(
             "the walls' data are too rough to integrate, which leaves an error of up to "
             f"{in_words(rough)}. Where they jump, make each part a wall of its own."
         )
-    drive, fields = problem.right_side.drive, solution.fields(problem)
-    shape = () if request.is_one_source and not drive.shape else (drive.fields,)
-    field = CavityField(
-        request.cavity, request.sources, fields, shape, frozen(errors), doubts, history
-    )
+    drive = problem.right_side.drive
+    shape = () if request.is_one_field and not drive.shape else (drive.fields,)
+    inner = request.cavity, request.sources, solution.fields(problem), shape, frozen(errors)
+    field = CavityField(*inner, doubts, history)
+    if solution.outer and (frame := problem.layout.frame):
+        columns = solution.coefficients[-1][:, : drive.fields].copy()
+        beyond = Beyond(frame.open_planes, solution.outer, columns)
+        field = ExteriorField(beyond, drive.free, *inner, doubts, history)
     return field, refinement.plan()
 
 
@@ -230,10 +160,11 @@ def _to_stderr(size: int, error: float) -> None:
 
 
 def solve(
-    cavity: Cavity | Polyhedron,
+    cavity: Cavity | Exterior | Polyhedron,
     kappa: complex,
     *,
     source: ArrayLike | None = None,
+    incident: ArrayLike | None = None,
     walls: Walls = RIGID,
     receivers: ArrayLike | None = None,
     tol: float = 1e-3,
@@ -241,7 +172,10 @@ def solve(
     max_memory: float | None = None,
     progress: bool | Report = False,
 ) -> CavityField:
-    """The solution of Δu + κ²u = −δ(x − source) in a cavity, under conditions on its walls.
+    """The solution of Δu + κ²u = −δ(x − source) under conditions on named walls.
+
+    That is in a `Cavity`, or in an `Exterior`, where the result also has `scattered` and
+    `far_field`, and errors are relative to the scattered field.
 
     kappa
         2πf/c, with Re κ > 0. For lossy air, give it an imaginary part above 0.
@@ -249,6 +183,9 @@ def solve(
         A position, k positions for k fields side by side, or None if only the walls' data drive
         the field. Many sources cost little more than one. One on a wall is refused: put it a
         millimetre off, which costs no more.
+    incident
+        In an exterior, the direction d of a wave e^(iκ d·x), or k of them. A ground's reflection
+        is added. With a source too, each field has both.
     walls
         One `Dirichlet`, `Neumann` or `Robin` condition, or a dict from the names of walls to these.
         Walls that it leaves out are rigid.
@@ -272,7 +209,7 @@ def solve(
     0.0163+0.0104j True
     """
     kappa = check.wavenumber(kappa)
-    request = checked_request(cavity, source, receivers, walls, tol, seed, max_memory)
+    request = checked_request(cavity, source, receivers, walls, tol, seed, max_memory, incident)
     report = progress if callable(progress) else _to_stderr if progress else None
     field, _ = solve_request(request, kappa, report)
     for doubt in field.doubts:

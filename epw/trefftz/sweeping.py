@@ -19,12 +19,16 @@ from epw._machine import memory_budget
 from epw._quotas import memory
 from epw._warnings import in_words, warn
 from epw.cases import Case, Row, runner
-from epw.cells.cavity import Cavity, model_in
+from epw.cells.cavity import Cavity
+from epw.cells.exterior import Exterior
+from epw.cells.scene import layout_of, model_in
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.accuracy.refinement import Plan
+from epw.trefftz.exterior_field import ExteriorField, outer_fields
 from epw.trefftz.field import CavityField, cell_fields
 from epw.trefftz.physics.walls import RIGID, Walls
-from epw.trefftz.solving import Request, checked_request, problem_at, solve_request
+from epw.trefftz.request import Request, checked_request
+from epw.trefftz.solving import problem_at, solve_request
 
 Progress = Callable[[int, int], None]
 
@@ -67,7 +71,8 @@ class Response:
 
 
 def wave_count(field: CavityField) -> int:
-    return sum(len(part.waves) for part in cell_fields(field)[0])
+    outer = outer_fields(field)[0].functions.size if isinstance(field, ExteriorField) else 0
+    return outer + sum(len(part.waves) for part in cell_fields(field)[0])
 
 
 def shared_memory(max_memory: float | None, workers: int | None) -> float | None:
@@ -146,6 +151,7 @@ def response_at(field: CavityField, receivers: Array) -> Response:
 def _shared_inputs(request: Request) -> list[Any]:
     (vertices, faces, walls), *air, _ = model_in(request.cavity)
     mesh = [vertices, np.concatenate(faces), np.array([*map(len, faces)]), walls, air]
+    mesh += [str(frame.ground)] if (frame := layout_of(request.cavity).frame) else []
     return [mesh, *request._replace(cavity=None, conditions=None)]  # type: ignore[arg-type]
 
 
@@ -196,11 +202,12 @@ def _to_stderr(done: int, count: int) -> None:
 
 
 def sweep(
-    cavity: Cavity | Polyhedron,
+    cavity: Cavity | Exterior | Polyhedron,
     kappas: ArrayLike,
     receivers: ArrayLike,
     *,
     source: ArrayLike | None = None,
+    incident: ArrayLike | None = None,
     walls: Walls = RIGID,
     tol: float = 1e-3,
     seed: int = 0,
@@ -234,7 +241,7 @@ def sweep(
     """
     listed = _checked_kappas(kappas)
     budget, points = shared_memory(max_memory, workers), check.points(receivers, "receivers")
-    request = checked_request(cavity, source, points, walls, tol, seed, budget)
+    request = checked_request(cavity, source, points, walls, tol, seed, budget, incident)
     highest = max(listed, key=abs)
     problem_at(_at(request, highest), highest)
     response = sweep_request(

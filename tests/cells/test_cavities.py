@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import epw
 from benchmarks.cavities import FURNITURE, L_PLAN, furnished, patched
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.geometry.flat import area
 from epw.sampling.edges import wedge
 

@@ -10,7 +10,7 @@ import epw
 from benchmarks.cavities import points_in, relative, wavenumber
 from benchmarks.furnished import as_arrays, box, drawing, flaws
 from benchmarks.shapes import regular_polygon, tube
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 
 SIZE = 5, 4, 3
 ROOM, TURN = box((0, 0, 0), SIZE, "wall"), Rotation.random(random_state=4)

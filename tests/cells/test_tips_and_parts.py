@@ -8,8 +8,8 @@ import epw
 from benchmarks import openings
 from benchmarks.cavities import FURNITURE, L_PLAN, SOURCE, furnished
 from benchmarks.shapes import Box, union_of_boxes
-from epw.cells.cavity import layout_of
 from epw.cells.parts import parts_of
+from epw.cells.scene import layout_of
 from epw.cells.tips import are_tips, pointed, rays_from, touches
 from epw.sampling.tips import cone_axis, tip_vectors
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+import epw
 from benchmarks.furnished import as_arrays, box
 from epw.cli import app
 
@@ -48,3 +49,29 @@ def test_a_leak_is_drawn_and_is_closed_only_on_request():
     assert (result.exit_code, "0.002 wide" in result.stderr) == (2, True)
     assert Path("leak.png").read_bytes().startswith(b"\x89PNG")
     assert json.loads(run(faces, "--list --gap 0.005").stdout)["volume"] == pytest.approx(60.04)
+
+
+def test_outside_a_model_the_command_gives_what_the_library_does():
+    faces = box((1, 0, 0.5), (2, 1, 1.5), "hut")
+    Path("seats.csv").write_text("x,y,z\n4,1,1\n")
+    flags = "--outside --ground 0.5 --kappa 2 --incident 1,0,-1 --wall hut=0.2 --tol 0.02"
+    facts = json.loads(run(faces, f"{flags} --receivers seats.csv").stdout)
+    space = epw.Exterior(*as_arrays(faces), ground=0.5)
+    field = epw.solve(space, 2, incident=(1, 0, -1), walls=epw.Robin(0.2), tol=0.01, seed=1)
+    (row,) = facts["response"]
+    assert complex(row["re"], row["im"]) == pytest.approx(field((4, 1, 1)), rel=0.03)
+    assert (facts["ground"], facts["low"], facts["walls"][0]["area"]) == (0.5, [1, 0, 0.5], 5)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--incident 1,0,0", "add --outside"),
+        ("--outside --inside 1,1,1", "not both"),
+        ("--outside", "--incident"),
+        ("--outside --source 1,1,1", "inside a body"),
+    ],
+)
+def test_flags_that_do_not_fit_open_space_are_refused(flags, message):
+    result = run(ROOM, f"--kappa 1 {flags}")
+    assert (result.exit_code, message in result.stderr) == (2, True)

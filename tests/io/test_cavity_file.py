@@ -80,3 +80,13 @@ def test_wrong_contents_get_a_clear_error(change, message, tmp_path):
         np.savez(tmp_path / "wrong.npz", **dict(file) | change)
     with pytest.raises(ValueError, match=f"damaged.*{message}"):
         epw.load(tmp_path / "wrong.npz")
+
+
+def test_the_kept_file_of_version_4_opens():
+    field = epw.load(SAVED.with_name("field-version-4.npz"))
+    found = [*field([(0.5, 0.5, 1.2), (5, 5, 5)]), field.far_field((0, 0, 1))]
+    assert found == pytest.approx(
+        [(2.069626973 - 0.712297735j), (1.202030162 - 1.592832004j), (0.085986341 - 0.133779934j)],
+        abs=1e-8,
+    )
+    assert (field.cavity.ground, field.cavity.walls) == (1, ("piston",))

@@ -8,7 +8,7 @@ import pytest
 import epw
 from benchmarks.cavities import L_PLAN, SIZE, SOURCE, patched, points_in, relative
 from benchmarks.modal_sum import box_field
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 
 BOX, BENT, SOME = epw.Cavity.box(SIZE), epw.Cavity.prism(L_PLAN, 3), epw.Robin(0.1)
 THREE_SQUARES = epw.Cavity.prism([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)], 1)

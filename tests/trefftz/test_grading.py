@@ -7,8 +7,8 @@ from scipy.spatial.transform import Rotation
 import epw
 from benchmarks.cavities import L_PLAN, SIZE, SOURCE, points_in, relative
 from benchmarks.modal_sum import WALLS, box_field, piston_field
-from epw.cells.cavity import layout_of
 from epw.cells.grading import gap_at, graded
+from epw.cells.scene import layout_of
 from epw.geometry import convex
 
 DUCT, SLAB = (10, 0.1, 0.1), (10, 8, 0.3)

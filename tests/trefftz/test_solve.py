@@ -21,7 +21,7 @@ from benchmarks.cavities import (
 )
 from benchmarks.modal_sum import box_field, piston_field
 from benchmarks.tolerances import MIXED
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 from epw.geometry.patches import triangle_rule
 
 BOX, BENT, KAPPA = epw.Cavity.box(SIZE), epw.Cavity.prism(L_PLAN, 3), wavenumber(100)

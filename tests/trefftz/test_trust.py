@@ -16,7 +16,8 @@ from benchmarks.shapes import regular_polygon, tube
 from epw.trefftz.accuracy.estimate import Estimator
 from epw.trefftz.accuracy.residuals import Residuals
 from epw.trefftz.discrete import Discrete
-from epw.trefftz.solving import checked_request, problem_at
+from epw.trefftz.request import checked_request
+from epw.trefftz.solving import problem_at
 
 PINNED = np.loadtxt(Path(__file__).with_name("drawn_values.txt"))
 FAR_ROOM, INSIDE, ROOM = (6.41, 1.8, 1.375), (4.09, 1.01, 1.005), (2.8, 1.8, 1.375)

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 import epw
 from benchmarks.cavities import L_PLAN, SOURCE, patched
-from epw.cells.cavity import layout_of
+from epw.cells.scene import layout_of
 
 TURN = Rotation.random(rng=2).as_matrix()
 

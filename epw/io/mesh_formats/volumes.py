@@ -119,7 +119,7 @@ def with_walls(contents: Contents, solid: Set[str], dropped: Set[str]) -> Conten
         notes.append(f"Left out {counted(inner, 'face')} within the air, in no physical surface.")
     doubts = [
         f"The volumes {pair[0]!r} and {pair[1]!r} meet with no wall between them, "
-        "so both are air; if one is solid, name it in `without`."
+        "so they count as one; if one is solid and the other air, name the solid in `without`."
         for pair in joined
         if pair
     ]

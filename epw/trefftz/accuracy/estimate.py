@@ -8,11 +8,13 @@ That holds to first order. The duals test it on each other: θ = E(G_a) at b, re
 near 1 or more wherever the waves may have moved a resonance onto κ, or away from it.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from epw._checks import Array
+from epw.trefftz.accuracy.far import FAR_DUALS, far_scales, mend_far_field
 from epw.trefftz.accuracy.loudness import Loudness, Meter
 from epw.trefftz.accuracy.residuals import Residuals, Sums
 from epw.trefftz.accuracy.watch import Watch
@@ -31,7 +33,7 @@ class Shares(NamedTuple):
     """Errors (causes, k), in shares that add up over the causes of `Sums`."""
 
     volume: Array  # of each field
-    receivers: Array  # at each receiver, in its worst field
+    receivers: Array  # at each receiver and then in the far field, in its worst field
     parts: Array  # in each part relative to itself, in its worst field
     duals: Array  # θ of each part
 
@@ -73,7 +75,7 @@ class Estimator:
     """For the solutions of one problem, in the order in which they are found."""
 
     def __init__(self, problem: Problem, receivers: Array) -> None:
-        self._kappa, self.watch = problem.kappa, Watch(problem, receivers)
+        self._problem, self.watch = problem, Watch(problem, receivers)
         self._residuals, self._meter = Residuals(problem, self.watch), Meter(problem, self.watch)
         self._caution = 1.0
         self._last: tuple[Array, Array] | None = None
@@ -86,6 +88,7 @@ class Estimator:
         of_parts = _in_the_worst(_shares(squares, np.maximum(usual, quietest) * volumes))
         of_volume = self._over_the_volume(squares, loudness)
         at_receivers = self._at_receivers(sums, loudness.around, usual)
+        at_receivers = np.hstack([at_receivers, *self._far_away(sums, solution)])
         thetas, shift = self._of_duals(sums, loudness)
         theta, errors = thetas.sum(axis=0).max(), of_volume.sum(axis=0)
         caution = self._caution_after(loudness.values, _in_full(errors, theta))
@@ -123,6 +126,15 @@ class Estimator:
         spread *= np.nan_to_num(norms / norms[watch.leaders][watch.followed], nan=1)
         return _shares(spread + _PEAK**2 * sums.near, norms)
 
+    def _far_away(self, sums: Sums, solution: Solution) -> Iterator[Array]:
+        """In open space: by (causes, 1, fields), the error of the far field relative to itself."""
+        if frame := self._problem.layout.frame:
+            norms, local = mend_far_field(self._problem, frame, solution)
+            products = sums.products[:, -FAR_DUALS:] * far_scales(self._problem, frame)
+            squares = (products * products.sum(axis=0)).mean(axis=1)
+            squares[len(self._problem.cells)] += local
+            yield _shares(squares, norms + (self._meter.faintest * frame.diagonal) ** 2)[:, None]
+
     def _of_duals(self, sums: Sums, loudness: Loudness) -> tuple[Array, float]:
         """θ by (causes, parts), and the shift of κ² that would give the largest."""
         watch, found, shifts = self.watch, [], []
@@ -137,7 +149,7 @@ class Estimator:
             # With itself, a dual would show mainly its local error.
             pairs = np.abs(sums.common[:, own[:, None], own]) * (own[:, None] != own) / sizes
             found.append(_in_the_worst(pairs.reshape(len(pairs), 1, -1))[:, 0])
-            shifts.append(found[-1].sum() / (volume * sizes.max() * abs(self._kappa) ** 2))
+            shifts.append(found[-1].sum() / (volume * sizes.max() * abs(self._problem.kappa) ** 2))
         thetas = np.nan_to_num(np.transpose(found), nan=_HUGE, posinf=_HUGE)
         return thetas, float(shifts[thetas.sum(axis=0).argmax()])
 

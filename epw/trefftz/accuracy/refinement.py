@@ -48,12 +48,12 @@ def first_level(problem: Problem) -> Array:
     """Where the error of a plain room is a little under the tolerance."""
     digits = math.log10(_AT_LEVEL_0 / problem.tol)
     phase = abs(problem.kappa) * problem.layout.diameter
-    if len(problem.cells) == 1:
+    if len(problem.spaces) == 1:
         level = digits - float(np.interp(phase, _PHASES, _EARLY))
     else:
         level = digits + max(digits - _SLOWER, 0)
     level = float(np.clip(level, np.interp(phase, _PHASES, _LOWEST_FIRST), _HIGHEST_FIRST))
-    radii = np.array([cell.radius for cell in problem.cells])
+    radii = np.array([space.cell.radius for space in problem.spaces])
     is_minor = (radii < _MINOR * problem.layout.diameter) & (len(radii) > _CROWD)
     return level - _BEHIND * is_minor
 

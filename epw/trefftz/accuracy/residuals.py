@@ -25,7 +25,6 @@ from epw.trefftz.discrete import Solution
 from epw.trefftz.physics.flux import SLOPE, VALUE, Trace
 from epw.trefftz.problem import Problem
 from epw.trefftz.system.weak_form import Side, sheets_of
-from epw.waves.plane import combine
 
 _BESIDE = 2.5  # radians of the resolution: so near to a crease, a residual is put down to it
 _MARKS = 200  # points on a crease as long as the diameter, to measure that distance from
@@ -69,12 +68,14 @@ class _Sheet:
 
 def _depths(problem: Problem, index: int) -> dict[int, float]:
     """How thick the air is along the normal of each of a cell's faces, by its `_key`."""
-    cell, faces = problem.cells[index], [side.face for side in problem.sides[index]]
+    cell, faces = problem.spaces[index].cell, [side.face for side in problem.sides[index]]
+    if index == len(problem.cells):
+        return dict.fromkeys(map(_key, faces), problem.layout.diameter)
     normals = np.array([face.normal for face in faces])
     depths = np.ptp(cell.vertices[:: 1 + len(cell.vertices) // _CORNERS] @ normals.T, axis=0)
     if len(thin := np.flatnonzero(depths < cell.radius)[:_RAYS]):
         rays = np.vstack([normals[thin], -normals[thin]])
-        lengths = convex.ray_lengths(problem.layout.triangles, cell.center, rays)
+        lengths = convex.ray_lengths(problem.layout.solid, cell.center, rays)
         depths[thin] = np.minimum(lengths.reshape(2, -1).sum(axis=0), problem.layout.diameter)
     return dict(zip(map(_key, faces), depths.tolist(), strict=True))
 
@@ -88,9 +89,9 @@ class Residuals:
     def __init__(self, problem: Problem, watch: Watch) -> None:
         self._problem, self._watch = problem, watch
         self._drives = problem.right_side.drive, watch.right_side.drive
-        depths = [_depths(problem, index) for index in range(len(problem.cells))]
+        depths = [_depths(problem, index) for index in range(len(problem.spaces))]
         self._sheets = [_Sheet(sides, depths) for sides in sheets_of(problem.sides, problem.laws)]
-        self._cracks = np.zeros((len(problem.cells), 3))
+        self._cracks = np.zeros((len(problem.spaces), 3))
         for sheet in self._sheets:
             self._cracks[sheet.cells] += np.outer(
                 (1, -1)[: len(sheet.cells)], sheet.patches.vector_area
@@ -115,11 +116,7 @@ class Residuals:
     ) -> Iterator[tuple[Trace, Array]]:
         """Each trace, with the residual that one side of the sheet has to mend."""
 
-        def of_waves(cell: int, trace: Trace) -> Array:
-            rows = np.empty((len(points), 5))
-            rows[:, :3], rows[:, 3:] = trace.of_slope.real * normals, _parts(trace.of_value)
-            return combine(solution.sets[cell], solution.coefficients[cell], points, rows)
-
+        of_waves = functools.partial(solution.trace, points=points, normals=normals)
         face, drives = sheet.face, [(drive, np.arange(drive.fields)) for drive in self._drives]
         if isinstance(face, Wall):
             trace = self._problem.laws[face.name].trace
@@ -153,8 +150,8 @@ class Residuals:
         return _Measured(points, weights, slow, np.array(signed), np.sqrt(squares[0]), *squares[1:])
 
     def sums(self, solution: Solution) -> Sums:
-        watch, cells, fields = self._watch, len(self._problem.cells), self._drives[0].fields
-        duals, causes = len(watch.duals), 2 * cells + 1
+        watch, cells, fields = self._watch, len(self._problem.spaces), self._drives[0].fields
+        duals, causes = watch.right_side.columns, 2 * cells + 1
         sums = Sums(
             np.zeros((causes, duals, fields)),
             np.zeros((causes, watch.fixed, watch.fixed), complex),
@@ -181,23 +178,15 @@ class Residuals:
 
     def _add_cracks(self, solution: Solution, sums: Sums) -> None:
         """The form needs Green's identity, which fails where a cell's faces do not close."""
-        fields, cells = self._drives[0].fields, self._problem.cells
-        for k in np.flatnonzero(
-            np.linalg.norm(self._cracks, axis=1) > _CLOSED * np.array([c.area for c in cells])
-        ):
-            traces = np.array([[0, 0, 0, 1, 0], [*self._cracks[k], 0, 0]])
-            values, slopes = np.abs(
-                combine(
-                    solution.sets[k],
-                    solution.coefficients[k],
-                    np.tile(cells[k].center, (2, 1)),
-                    traces,
+        fields, spaces = self._drives[0].fields, self._problem.spaces
+        for k, (cell, crack) in enumerate(zip(self._problem.cells, self._cracks, strict=False)):
+            if np.linalg.norm(crack) > _CLOSED * cell.area:
+                value, slope = (
+                    np.abs(solution.trace(k, trace, cell.center[None], crack)[0])
+                    for trace in (VALUE, SLOPE)
                 )
-            )
-            both = np.outer(values[fields:], slopes[:fields]) + np.outer(
-                slopes[fields:], values[:fields]
-            )
-            sums.products[len(cells) + k] += both / 2
+                both = np.outer(value, slope)
+                sums.products[len(spaces) + k] += (both + both.T)[fields:, :fields] / 2
 
     def _add(self, sheet: _Sheet, seen: _Measured, sums: Sums) -> None:
         watch, fields, is_beside = self._watch, self._drives[0].fields, np.zeros(len(seen.r), bool)
@@ -205,7 +194,7 @@ class Residuals:
             is_beside = self._unserved.query(seen.points)[0] * seen.rates < _BESIDE
         heard = np.flatnonzero(np.isin(watch.parts[watch.receiver_cells], watch.parts[sheet.cells]))
         fixed = seen.signed[..., fields : fields + watch.fixed].reshape(-1, watch.fixed)
-        for offset, own in ((0, ~is_beside), (len(self._problem.cells), is_beside)):
+        for offset, own in ((0, ~is_beside), (len(self._problem.spaces), is_beside)):
             if not own.any():
                 continue
             causes, weights = np.add(sheet.cells, offset), seen.weights * own
@@ -217,10 +206,6 @@ class Residuals:
                 sums.near[causes[:, None], heard[span]] += (
                     reach @ seen.amplitudes[:, :fields] / len(causes)
                 )
-
-
-def _parts(number: complex) -> tuple[float, float]:
-    return number.real, number.imag
 
 
 def _factors(trace: Trace, rates: Array, depths: Array, eta: Array) -> Array:

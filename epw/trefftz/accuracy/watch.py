@@ -7,10 +7,12 @@ Duals are more right sides for the same factorisation.
 import numpy as np
 
 from epw._checks import Array
+from epw.cells.frame import OPEN
 from epw.cells.parts import parts_of
 from epw.geometry import convex
 from epw.geometry.convex import Cell
 from epw.geometry.domain import fibonacci
+from epw.trefftz.accuracy.far import FAR_DUALS, outwards
 from epw.trefftz.physics.drive import Drive
 from epw.trefftz.problem import Problem
 from epw.trefftz.system.right_side import RightSide
@@ -54,6 +56,7 @@ class Watch:
         A rule for the volume, with each point's cell.
     duals, dual_cells, right_side
         The sources of the duals. The first `fixed` watch the parts, and the others receivers.
+        In open space, the right side has `FAR_DUALS` more columns.
     receivers, receiver_cells, leaders, followed
         `leaders` are the receivers that have duals, and `followed` counts among these.
     around, around_cells
@@ -61,10 +64,16 @@ class Watch:
     """
 
     def __init__(self, problem: Problem, receivers: Array) -> None:
-        self._problem, cells, self.parts = problem, problem.cells, parts_of(problem.partition)
-        volumes = np.array([cell.volume for cell in cells])
+        self._problem, cells, layout = problem, problem.cells, problem.layout
+        self.parts, volumes = parts_of(problem.inner), np.array([cell.volume for cell in cells])
+        walls = problem.inner.walls
+        owners = self.parts[[wall.cell for wall in walls]]
+        areas = np.bincount(owners, convex.areas([w.corners for w in walls]), self.parts.max() + 1)
+        self.part_volumes = np.bincount(self.parts, volumes)
+        if layout.frame:  # the outer cell goes with the largest part that it touches
+            touched = owners[[wall.name == OPEN for wall in walls]]
+            self.parts = np.append(self.parts, touched[self.part_volumes[touched].argmax()])
         self.holds_cell = self.parts == np.arange(self.parts.max() + 1)[:, None]
-        self.part_volumes, areas = self.holds_cell @ volumes, self.holds_cell @ problem.wall_areas
         self.widths = np.minimum(_WIDTH * self.part_volumes / areas, self.part_volumes ** (1 / 3))
         counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int).clip(_LEAST_POINTS)
         self.points = np.vstack([*map(_points_in, cells, counts)])
@@ -82,13 +91,25 @@ class Watch:
 
         self.dual_cells = np.append(self.cells[picks], self.receiver_cells[self.leaders])
         wishes = zip(self.dual_cells, np.vstack([fixed, receivers[self.leaders]]), strict=True)
-        self.duals = np.array([_clear_of_faces(cells[k], x, problem.kappa) for k, x in wishes])
-        layout, laws = problem.layout, {n: w._replace(data=0) for n, w in problem.laws.items()}
-        drive = Drive(layout, problem.partition, laws, self.duals, problem.kappa, with_images=False)
+        self.duals = np.array(
+            [
+                _clear_of_faces(cells[k], x, problem.kappa) if k < len(cells) else x
+                for k, x in wishes
+            ]
+        )
+        laws = {name: law._replace(data=0) for name, law in problem.laws.items()}
+        incident = -outwards(layout.frame, FAR_DUALS) if layout.frame else problem.incident
+        drive = Drive(layout, problem.partition, laws, self.duals, incident, problem.kappa, True)
         self.right_side = RightSide(problem.sides, drive, layout.diameter, _DUAL_DATA_ERROR)
 
     def _located(self, points: Array) -> tuple[Array, Array]:
-        return convex.locate([cell.planes for cell in self._problem.cells], points)
+        """The cell of each, and how far it is outside."""
+        cells, layout = self._problem.cells, self._problem.layout
+        found, excess = convex.locate([cell.planes for cell in cells], points)
+        if layout.frame:
+            is_beyond = layout.frame.is_beyond(points)
+            found[is_beyond], excess[is_beyond] = len(cells), ~layout.contains(points[is_beyond])
+        return found, excess
 
     def _picks(self, holds_cell: Array) -> Array:
         """Points of the rule at equal steps of a part's volume."""

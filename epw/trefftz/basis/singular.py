@@ -22,6 +22,7 @@ _WEAKEST_TIP, _MILD = (
 _FEW = 64  # seams; more are the facets of a curved wall
 _MOST_PAIRS = 1e6  # of creases and planes: more are the rim of a finely meshed cone, say
 _FINEST_DETAIL = 1 / 60  # of a cell's extent along the edge; the waves' number grows as its inverse
+_NEEDLE = 4  # slacks of volume for each area: so thin a cell has no wedge to speak of
 _SAME_EDGE = 1e-6  # what two cosines may lack of 1
 
 
@@ -81,7 +82,8 @@ class Singularities:
         first, last = convex.spans_below(ends, cell.planes, 2 * slack)
         lengths = (last - first) * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
         found: list[SingularEdge] = []
-        for k in np.flatnonzero(lengths > 16 * slack):
+        is_needle = cell.volume < _NEEDLE * slack * cell.area
+        for k in np.flatnonzero((lengths > 16 * slack) & (not is_needle)):
             exponent, strength, distance = (float(values[k]) for values in self._edges)
             seen = wedge(cell.vertices, ends[k, 0], ends[k, 1], 8 * slack)
             detail, clearance = max(distance, _FINEST_DETAIL * seen.length), self._clearance(k)

@@ -8,6 +8,7 @@ import numpy as np
 from epw._checks import Array
 from epw.cells.creases import FLAT
 from epw.cells.facets import Piece
+from epw.cells.frame import GROUND
 from epw.cells.layout import Layout
 from epw.geometry import convex
 from epw.geometry.convex import Cell
@@ -21,6 +22,7 @@ _PARALLEL = 0.95  # the cosine beyond which a second wall is hidden, or part of 
 # Beyond so many radii of a cell, or so many radians, an image is as easy as the rest of the field.
 _REACH_IN_RADII, _REACH_IN_RADIANS = 0.8, 10
 _INSIDE = 1e-3  # of the way to a cell's centre: a step off its boundary, to see whether it is lit
+_HIDDEN = 0.3  # of a cell's radius: so near a source behind a wall, the total field is the smoother
 _OWN_FIELD = 0.47  # the mean of 2∫G dS over a square, in widths
 _RESONANT = 0.3  # a patch whose answer to its own field is this near 1 is left to the waves
 
@@ -30,6 +32,7 @@ class _Mirror(NamedTuple):
     law: Law
     distance: float
     faced_by: Array  # whether each cell lies in front of it
+    wall: str
 
 
 def _in_front(cells: list[Cell], plane: Array, slack: float) -> Array:
@@ -49,7 +52,7 @@ def _mirrors(
         is_new = all(mirror.plane[:3] @ plane[:3] < _PARALLEL for mirror in mirrors)
         if is_new and (facet not in curved or layout.facet_areas[facet] > depths[k] ** 2):
             faced_by = _in_front(cells, plane, layout.slack)
-            mirrors.append(_Mirror(plane, laws[wall], float(depths[k]), faced_by))
+            mirrors.append(_Mirror(plane, laws[wall], float(depths[k]), faced_by, wall))
     return mirrors
 
 
@@ -64,17 +67,22 @@ def _corners(mirrors: list[_Mirror]) -> list[tuple[_Mirror, ...]]:
     return found
 
 
+def _sights(layout: Layout, cells: list[Cell], point: Array, reaches: Array) -> Array:
+    """1 for each cell that sees a point within its reach, −1 if a wall is in the way, or else 0."""
+    gaps = np.array([convex.heights(point, cell.planes).max() for cell in cells])
+    found = (gaps <= 4 * layout.slack).astype(int)
+    near = np.flatnonzero(~found.astype(bool) & (gaps < reaches))
+    eyes = [(1 - _INSIDE) * cells[k].nearest(point) + _INSIDE * cells[k].center for k in near]
+    sights = np.reshape(eyes, (-1, 3)) - point
+    found[near] = np.where(convex.ray_lengths(layout.solid, point, sights) >= 1, 1, -1)
+    return found
+
+
 def _takers(layout: Layout, cells: list[Cell], point: Array, size: float = 0) -> Array:
     """The cells that are near a point and see it. Behind a wall, its field is no help."""
     if len(cells) == 1:
         return np.ones(1, bool)
-    gaps = np.array([convex.heights(point, cell.planes).max() for cell in cells])
-    found = gaps <= 4 * layout.slack
-    near = np.flatnonzero(~found & (gaps < np.array([cell.radius + size for cell in cells])))
-    eyes = [(1 - _INSIDE) * cells[k].nearest(point) + _INSIDE * cells[k].center for k in near]
-    sights = np.reshape(eyes, (-1, 3)) - point
-    found[near] = convex.ray_lengths(layout.triangles, point, sights) >= 1
-    return found
+    return _sights(layout, cells, point, np.array([cell.radius + size for cell in cells])) > 0
 
 
 def _seams(layout: Layout, laws: Mapping[str, Law]) -> list[tuple[int, Law]]:
@@ -116,8 +124,10 @@ class _Images(NamedTuple):
 def _source_images(
     layout: Layout, cells: list[Cell], laws: Mapping[str, Law], source: Array, reach: float
 ) -> Iterator[_Images]:
-    near = _takers(layout, cells, source)
-    for mirrors in _corners(_mirrors(layout, cells, laws, source, reach) if reach else []):
+    """In open space all cells have the source in the free field, and hidden ones give it back."""
+    near, frame = _takers(layout, cells, source), layout.frame
+    walls = _mirrors(layout, cells, laws, source, reach) if reach else []
+    for mirrors in _corners([mirror for mirror in walls if mirror.wall != GROUND]):
         places, weights = source[None], np.ones(1)
         is_close = all(mirror.distance < reach / 2 for mirror in mirrors)
         for mirror in mirrors:
@@ -126,7 +136,13 @@ def _source_images(
             moves = (2 * mirror.distance + steps)[:, None] * mirror.plane[:3]
             places = (places[:, None] + moves).reshape(-1, 3)
             weights = np.outer(weights, shares).ravel()
-        yield _Images(places, weights, np.all([near, *(m.faced_by for m in mirrors)], axis=0))
+        takers = np.all([near, *(mirror.faced_by for mirror in mirrors)], axis=0)
+        if frame and not mirrors:
+            reaches = _HIDDEN * np.array([cell.radius for cell in cells])
+            weights, takers = -weights, _sights(layout, cells, source, reaches) < 0
+        yield _Images(places, weights, takers)
+        if frame and frame.ground is not None and (places[:, 2] >= frame.ground).all():
+            yield _Images(frame.mirrored(places), weights, takers)
 
 
 def _piston_images(
@@ -195,4 +211,5 @@ def known_fields(
         np.concatenate([np.empty(0, complex), *(images.weights for images in pistons)]),
     )
     takers = [images.takers for images in points + pistons for _ in images.weights]
-    return known, np.array(takers, int).reshape(-1, len(cells)).T
+    rows = np.array(takers, int).reshape(-1, len(cells)).T
+    return known, np.pad(rows, ((0, int(bool(layout.frame))), (0, 0)))  # the outer cell takes none

@@ -83,6 +83,8 @@ class Known(NamedTuple):
         """normals·∇u + of_value·u, with shape (points, columns), for sorted columns."""
         from epw.waves.kernel import add_sources
 
+        if not self.size:
+            return np.zeros((len(points), len(columns)), complex)
         if len(columns) > 1 and (self.columns < 0).all():
             return np.tile(self.trace(kappa, points, normals, of_value, columns[:1]), len(columns))
         kappa, of_value = complex(kappa), complex(of_value)
@@ -102,3 +104,7 @@ class Known(NamedTuple):
         terms = _POINT_COST + wanted.sum() + _PISTON_COST * len(self.pistons)
         in_threads(task, spans(len(points), _TERMS_A_TASK / terms))
         return out
+
+
+def point_sources(positions: Array, weights: Array, columns: Array) -> Known:
+    return Known(positions, weights + 0j, columns, (), np.empty(0, complex))

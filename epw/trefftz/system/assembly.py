@@ -16,8 +16,10 @@ from epw._checks import Array
 from epw._machine import spans
 from epw.cells.partition import Wall
 from epw.geometry.flat import Flat, flattened
+from epw.trefftz.basis.outer import Outgoing
 from epw.trefftz.physics.flux import SLOPE
 from epw.trefftz.system import curved
+from epw.trefftz.system.outer_rows import coupling
 from epw.trefftz.system.right_side import RightSide
 from epw.trefftz.system.weak_form import Form, Side
 from epw.waves.faces import add_products, on_face
@@ -56,7 +58,7 @@ class _Term(NamedTuple):
 class _Cell(NamedTuple):
     terms: dict[int, list[_Term]]  # by the cell of their trial waves
     rules: list[curved.Rule]
-    right: Array
+    right: Array  # the columns of the outer cell, if any, and the right sides
 
 
 class Assembly:
@@ -67,9 +69,11 @@ class Assembly:
         sides: Sequence[Sequence[Side]],
         data: Sequence[RightSide],
         sets: Sequence[PlaneWaves],
+        outer: Outgoing | None,
         tol: float,
     ) -> None:
         self._sides, self._data, self._sets, self._tol = sides, data, sets, tol
+        self._outer = outer
         self._is_real = not sets[0].kappa.imag
         self._halves = [waves[: len(waves) // 2] for waves in sets] if self._is_real else sets
         self._cells: dict[int, _Cell] = {}
@@ -93,17 +97,21 @@ class Assembly:
         )
         terms = defaultdict(list)
         rights = [np.zeros((len(waves), d.columns), complex) for d in self._data]
+        outer = self._outer if len(self._sets) in later else None
+        opening = np.zeros((len(waves), outer.size if outer else 0), complex)
         for side in (*walls, *(side for side in sides if not isinstance(side.face, Wall))):
             face, normal = flattened(side.face.corners), side.face.normal
             own = self._traces(cell, face, normal)
-            for other in side.trials.keys() & {cell, *later}:
+            if outer and len(self._sets) in side.trials:
+                opening += coupling(side, waves, outer, self._tol)
+            for other in side.trials.keys() & {cell, *later} - {len(self._sets)}:
                 trials = own if other == cell else self._traces(other, face, normal)
                 terms[other].append(_Term(face, own, trials, side.form(other)))
             for right, data in zip(rights, self._data, strict=True):
                 if load := data.load(side):
                     right += side.test.of_waves(waves, normal)[:, None] * load.against(waves)
         right = np.hstack(rights) + sum(rule.right_side(waves, self._data) for rule in rules)
-        return _Cell(terms, rules, side_by_side(right))
+        return _Cell(terms, rules, side_by_side(np.hstack([opening, right])))
 
     def _add(self, term: _Term, rows: slice, first: int, out: Array) -> None:
         """To out[trial, test], for the trial waves from the first on."""
@@ -139,7 +147,7 @@ class Assembly:
             if not self._left[cell]:
                 del self._cells[cell]
         start = 0
-        for other in (cell, *later):
+        for other in (k for k in (cell, *later) if k < len(self._sets)):
             first = rows.start * (other == cell)
             stop = start + len(self._sets[other]) - first
             for term in terms.get(other, ()):

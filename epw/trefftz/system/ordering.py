@@ -11,8 +11,13 @@ TILE = 384  # rows that are eliminated at once: enough for BLAS, and three passe
 _FEW = 24  # neighbours that are all looked at again when a cell goes; more wait for their turn
 
 
-def elimination_order(sizes: Sequence[int], pairs: Iterable[tuple[int, int]]) -> Order:
-    """Next comes the cell whose elimination fills in least, for each of its own waves."""
+def elimination_order(
+    sizes: Sequence[int], pairs: Iterable[tuple[int, int]], last: int = -1
+) -> Order:
+    """Next comes the cell whose elimination fills in least, for each of its own waves.
+
+    The cell `last` waits for all others.
+    """
     weights, linked = np.array(sizes, float), np.eye(len(sizes), dtype=bool)
     for first, second in pairs:
         linked[first, second] = linked[second, first] = True
@@ -20,6 +25,8 @@ def elimination_order(sizes: Sequence[int], pairs: Iterable[tuple[int, int]]) ->
     def cost(cell: int) -> tuple[float, float, int]:
         near = linked[cell].nonzero()[0]
         own = weights[near]
+        if cell == last:
+            return np.inf, 0, cell
         return own @ ~linked[near][:, near] @ own / weights[cell], own.sum(), cell
 
     heapq.heapify(heap := [*map(cost, range(len(sizes)))])

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epw.cells.frame import GROUND
 from epw.cells.partition import Interface, Partition, Wall
 from epw.geometry import convex
 from epw.geometry.flat import area
@@ -68,15 +69,18 @@ def sheets_of(sides: Sequence[Sequence[Side]], laws: Mapping[str, Law]) -> list[
     for side in (side for own in sides for side in own):
         if isinstance(face := side.face, Wall):
             trace, data = laws[face.name]
-            sheets[face.cell, trace, id(data) if callable(data) else complex(data)].append(side)
+            given = id(data) if callable(data) else complex(data)
+            sheets[face.cell, trace, given, face.name == GROUND].append(side)
         elif face.cell < face.other:
             sheets[id(side)].append(side)
     return [*sheets.values()]
 
 
-def sides_of(partition: Partition, laws: Mapping[str, Law], kappa: complex) -> list[list[Side]]:
-    """Those of each cell. The faces of one wall in one cell share the η of their mean area."""
-    sides: list[list[Side]] = [[] for _ in partition.cells]
+def sides_of(
+    partition: Partition, count: int, laws: Mapping[str, Law], kappa: complex
+) -> list[list[Side]]:
+    """Those of `count` cells. The faces of one wall in one cell share the η of their mean area."""
+    sides: list[list[Side]] = [[] for _ in range(count)]
     for face in partition.interfaces:
         eta = eta_for(kappa, area(face.corners))
         sides[face.cell].append(_on_interface(face, eta))

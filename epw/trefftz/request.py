@@ -1,0 +1,114 @@
+"""The arguments of `solve`, checked."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epw import _checks as check
+from epw._arrays import frozen
+from epw._checks import Array
+from epw._machine import memory_budget
+from epw._warnings import quiet
+from epw.cells.cavity import checked_scene
+from epw.cells.frame import GROUND
+from epw.cells.layout import Layout
+from epw.cells.scene import Scene, layout_of, not_in_the_air, require_few_edges
+from epw.geometry.polyhedron import Polyhedron
+from epw.trefftz.exterior_field import checked_directions
+from epw.trefftz.physics.walls import Law, WallCondition, Walls, conditions_by_wall
+
+
+class Request(NamedTuple):
+    """All but the wavenumber."""
+
+    cavity: Scene
+    sources: Array  # (k, 3)
+    incident: Array  # (k, 3)
+    is_one_field: bool  # whether neither was given as a list
+    receivers: Array  # (n, 3)
+    conditions: Mapping[str, WallCondition | Law]
+    tol: float
+    seed: int
+    budget: float
+
+
+def _rows(given: ArrayLike | None, name: str, count: str) -> Array:
+    points = np.empty((0, 3)) if given is None else check.points(given, name)
+    if given is not None and (points.ndim > 2 or not points.size):
+        raise ValueError(
+            f"{name} must have shape (3,) or ({count}, 3) with {count} > 0, got {points.shape}"
+        )
+    return frozen(points.reshape(-1, 3))
+
+
+def _span(layout: Layout) -> str:
+    low, high = (check.shown(corner.round(6)) for corner in (layout.low, layout.high))
+    return "" if layout.frame else f"; the cavity spans {low} to {high}"
+
+
+def _checked_sources(source: ArrayLike | None, scene: Scene) -> Array:
+    sources, layout = _rows(source, "source", "k"), layout_of(scene)
+    are_inside = layout.contains(sources) if layout.frame else layout.is_in_the_air(sources)
+    is_ground = np.array([piece.wall == GROUND for piece in layout.pieces])[layout.triangle_pieces]
+    for position, is_inside in zip(sources, are_inside, strict=True):
+        distances = np.where(is_ground, np.inf, layout.wall_distances(position))
+        wall = layout.pieces[layout.triangle_pieces[distances.argmin()]].wall
+        if distances.min() <= 2 * layout.slack:
+            raise ValueError(
+                f"the source {check.shown(position)} is on the wall {wall!r}; move it into the "
+                f"{'air' if layout.frame else 'cavity'}, or drive a patch of the wall with Neumann "
+                "data"
+            )
+        if not is_inside:
+            raise ValueError(
+                f"the source {check.shown(position)} is {not_in_the_air(scene)}, "
+                f"{distances.min():.3g} {'from' if layout.frame else 'beyond'} the wall {wall!r}"
+                + _span(layout)
+            )
+    return sources
+
+
+def _checked_receivers(receivers: ArrayLike | None, scene: Scene, sources: Array) -> Array:
+    points, layout = _rows(receivers, "receivers", "n"), layout_of(scene)
+    if len(points) and (outside := ~layout.contains(points)).any():
+        raise ValueError(
+            f"the receiver {check.shown(points[outside][0])} is {not_in_the_air(scene)} "
+            f"({outside.sum()} of {len(points)} are){_span(layout)}"
+        )
+    for source in sources:
+        if (near := np.linalg.norm(points - source, axis=1) <= layout.slack).any():
+            raise ValueError(
+                f"the receiver {check.shown(points[near][0])} is at the source, where the field "
+                "is infinite"
+            )
+    return points
+
+
+@quiet
+def checked_request(
+    cavity: Scene | Polyhedron,
+    source: ArrayLike | None,
+    receivers: ArrayLike | None,
+    walls: Walls,
+    tol: float,
+    seed: int,
+    max_memory: float | None,
+    incident: ArrayLike | None = None,
+) -> Request:
+    scene = checked_scene(cavity)
+    conditions, tol = conditions_by_wall(walls, scene.walls), check.fraction(tol, "tol")
+    require_few_edges(scene)
+    if incident is not None and not layout_of(scene).frame:
+        raise ValueError(
+            "an incident wave cannot come into a closed cavity. For scattering by a body, use "
+            "epw.Exterior or epw.read_exterior (--outside)"
+        )
+    sources = _checked_sources(source, scene)
+    directions = checked_directions(_rows(incident, "incident", "k"), "incident")
+    is_one = np.ndim(source) < 2 and np.ndim(incident) < 2  # type: ignore[arg-type]
+    points, budget = _checked_receivers(receivers, scene, sources), memory_budget(max_memory)
+    return Request(
+        scene, sources, directions, is_one, points, conditions, tol, check.seed(seed), budget
+    )
