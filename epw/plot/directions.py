@@ -38,12 +38,14 @@ def directivity(u: ExteriorField, ax: Any = None, *, view: str = "z") -> Any:
     for number, curve in enumerate((levels - peak).clip(-span).T, 1):
         ax.plot(angles, curve, lw=1.5, label=f"field {number}")
     rings, names = np.arange(_RING - span, 1, _RING), "xyz".replace(view, "")
-    ax.set(rlim=(-span, 2), rticks=rings, yticklabels=[f"{ring:.0f} dB" for ring in rings])
+    labels = [f"{ring:.0f}{' dB' * (not ring or not is_half)}" for ring in rings]  # half is narrow
+    ax.set(rlim=(-span, 2), rticks=rings, yticklabels=labels)
     ax.set_thetamax(np.degrees(angles[-1]))
     ax.tick_params(labelsize="small")
     ax.grid(True, alpha=0.4)
     ax.set_title(
-        f"far field of the bodies, from +{names[0]} towards +{names[1]}\n0 dB is |F| = {10 ** (peak / 20):.3g}"
+        f"far field of the bodies, from +{names[0]} towards +{names[1]}\n"
+        f"0 dB is |F| = {10 ** (peak / 20):.3g}"
     )
     if 1 < levels.shape[1] <= MOST_CURVES:
         ax.legend(loc="center left", bbox_to_anchor=(1.1, 0.5), frameon=False, fontsize="small")
