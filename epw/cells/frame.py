@@ -35,6 +35,10 @@ class Frame(NamedTuple):
         return float(np.linalg.norm(self.high - self.low))
 
     @property
+    def middle(self) -> Array:
+        return (self.low + self.high) / 2 @ self.axes
+
+    @property
     def is_grounded(self) -> bool:
         return self.ground is not None and bool(self.low[2] - self.ground < _ALOFT * self.margin)
 

@@ -11,7 +11,7 @@ import numpy as np
 import epw
 from epw import _checks as check
 from epw.cells.rooms import NotInsideError
-from epw.cells.scene import Scene, layout_of
+from epw.cells.scene import Scene
 from epw.io import cells
 from epw.trefftz.physics.walls import RIGID, WallCondition, conditions_by_wall
 
@@ -133,8 +133,3 @@ def conditions(
         else:
             found[name] = epw.Neumann(g)
     return found
-
-
-def is_driven(walls: dict[str, WallCondition], room: Scene) -> bool:
-    areas = layout_of(room).wall_areas()
-    return bool(np.any([walls[name].data != 0 for name in walls if areas[name]]))

@@ -208,7 +208,7 @@ def solve(
         # The size comes first: in a mesh of the wrong units, all positions are wrong too.
         request = checked_request(room, None, None, walls, tol, 0, budget)
         cells = len(problem_at(request, kappas[-1]).cells)
-        if not (source or incident) and not flags.is_driven(walls, room):
+        if not (source or incident or any(condition.data for condition in walls.values())):
             raise ValueError(
                 "nothing drives the field; give --source X,Y,Z or --drive NAME=G"
                 + ", or --incident X,Y,Z" * outside
@@ -236,7 +236,7 @@ def solve(
                 doubts += sweeping.doubts_in_short(response, [f"{f:.8g} Hz" for f in hertz])
             else:
                 show("solving", 0)
-                field, _ = solve_request(
+                field, *_ = solve_request(
                     request,
                     kappas[0],
                     lambda size, e: show(f"{size} waves: error {in_words(e)}", 0),

@@ -152,7 +152,7 @@ def _read_outer(arrays: dict[str, Array], kappa: complex, fields: int) -> tuple[
         _shaped(coefficients, "coefficients", size, fields),
     )
     sources = point_sources(*_read_terms(free, "source_", "positions", fields))
-    return beyond, Free(sources, *_read_terms(free, "", "directions", fields))
+    return beyond, Free(sources, *_read_terms(free, "", "directions", fields), np.zeros(3))
 
 
 def _read_cavity(arrays: dict[str, Array]) -> Scene:

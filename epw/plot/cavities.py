@@ -38,7 +38,7 @@ def _set_axes(ax: Any, points: Array, unit: str) -> None:
     low, extents = points.min(axis=0), np.ptp(points, axis=0)
     ticker = optional("matplotlib.ticker", "plot")
     ax.set_proj_type("ortho")
-    ax.set_box_aspect(extents)
+    ax.set_box_aspect([*extents])  # it would scale an array in place
     ax.grid(False)
     for k, name in enumerate("xyz"):
         ax.set(**{f"{name}lim": (low[k], low[k] + extents[k])})

@@ -70,7 +70,7 @@ class ExteriorField(CavityField):
                 f"{is_down.sum()} of {len(flat)} directions point into the ground, the first "
                 f"{check.shown(flat[is_down][0])}; the values there mean nothing"
             )
-        values = self._beyond.functions.far_field(self._beyond.coefficients, flat)
+        values = self._beyond.functions.far_field(self._beyond.coefficients, flat, np.zeros(3))
         return values.reshape(given.shape[:-1] + self._shape)[()]
 
     def _is_beyond(self, points: Array) -> Array:

@@ -66,6 +66,7 @@ def _checked_sources(source: ArrayLike | None, scene: Scene) -> Array:
                 f"the source {check.shown(position)} is {not_in_the_air(scene)}, "
                 f"{distances.min():.3g} {'from' if layout.frame else 'beyond'} the wall {wall!r}"
                 + _span(layout)
+                + ". For open air, use epw.Exterior (--outside)" * (not layout.frame)
             )
     return sources
 
@@ -86,6 +87,14 @@ def _checked_receivers(receivers: ArrayLike | None, scene: Scene, sources: Array
     return points
 
 
+def _require_a_drive_in_the_air(conditions: Mapping[str, WallCondition], scene: Scene) -> None:
+    driven = [name for name, wall in conditions.items() if callable(wall.data) or wall.data != 0]
+    if driven and not any(map(layout_of(scene).wall_areas().get, driven)):
+        raise ValueError(
+            f"the driven wall {driven[0]!r} touches no air: it is hidden, so it could drive nothing"
+        )
+
+
 @quiet
 def checked_request(
     cavity: Scene | Polyhedron,
@@ -100,6 +109,8 @@ def checked_request(
     scene = checked_scene(cavity)
     conditions, tol = conditions_by_wall(walls, scene.walls), check.fraction(tol, "tol")
     require_few_edges(scene)
+    if source is None and incident is None:
+        _require_a_drive_in_the_air(conditions, scene)
     if incident is not None and not layout_of(scene).frame:
         raise ValueError(
             "an incident wave cannot come into a closed cavity. For scattering by a body, use "

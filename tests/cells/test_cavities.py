@@ -163,7 +163,7 @@ def test_points_on_walls_are_inside(teeth):
 
 def test_too_many_edges_are_refused_with_the_limit_and_the_walls_that_have_them(monkeypatch):
     assert len(comb(25).cells) < 80
-    monkeypatch.setattr("epw.cells.cavity.MOST_EDGES", 30)
+    monkeypatch.setattr("epw.cells.scene.MOST_EDGES", 30)
     room = furnished(FURNITURE)
     with pytest.raises(ValueError, match=r"48 sharp edges.* is 30.*'furniture' \(75%\).*without"):
         epw.solve(room, 1, source=(0.5, 0.5, 0.5))

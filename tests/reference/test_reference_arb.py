@@ -212,6 +212,32 @@ def box_green(size, kappa, source, x):
     return sum(point_source(image, x, kappa) for image in itertools.product(*axes))
 
 
+def hankel(ell, x):
+    return (arb.pi() / (2 * x)).sqrt() * acb(x.bessel_j(ell + 0.5), x.bessel_y(ell + 0.5))
+
+
+def sphere_series(x, kappa, admittance, radial):
+    """For κ ≤ 10, the terms left out weigh under 1e-55."""
+
+    def trace(of, ell):
+        slope = (ell * of(ell - 1, kappa) - (ell + 1) * of(ell + 1, kappa)) / (2 * ell + 1)
+        return slope + acb(0, 1) * admittance * of(ell, kappa)
+
+    cosine, factors = x[2] / dot(x, x).sqrt(), [(1, 1j, -1, -1j)[ell % 4] for ell in range(80)]
+    return -sum(
+        turn * (2 * n + 1) * trace(bessel, n) / trace(hankel, n) * radial(n) * cosine.legendre_p(n)
+        for n, turn in enumerate(factors)
+    )
+
+
+def sphere_scattered(x, kappa, admittance):
+    return sphere_series(x, kappa, admittance, lambda ell: hankel(ell, kappa * dot(x, x).sqrt()))
+
+
+def sphere_far_field(d, kappa, admittance):
+    return sphere_series(d, kappa, admittance, lambda ell: acb(0, -1) ** (ell + 1) / kappa)
+
+
 class Awkward(random.Random):
     """Inputs at which digits are easily lost."""
 
@@ -321,6 +347,18 @@ CASES = [
             tuple(map(abs, r.point())),
             (r.uniform(7, 9), *map(abs, r.point()[1:])),
         ),
+    ),
+    *(
+        (
+            in_arb.__name__,
+            in_arb,
+            lambda r: (
+                (1 + r.power(-9, 3), *r.point()[1:]),
+                r.power(-8, 1),
+                r.choice((0.0, complex(r.power(-9, 3), r.uniform(-2, 2)))),
+            ),
+        )
+        for in_arb in (sphere_scattered, sphere_far_field)
     ),
     (
         "face_integrals",

@@ -59,6 +59,8 @@ CALLS = {
     "plane_wave": (([NODE, NODE], POINT, pi * 10**30), {}),
     "point_source": ((POINT, (0, pi, 1), mpmath.pi), {}),
     "reproducing_kernel": ((NODE, (1, pi, 2, E), pi, 3), WEIGHT),
+    "sphere_far_field": ((POINT, 1 / pi, E + I), {}),
+    "sphere_scattered": (((pi, 0, sqrt(2)), E, 1 / pi), {}),
     "spherical_bessel": ((2, [0.1 * pi, -sympy.log(3)]), {}),
     "spherical_harmonic": ((3, 1, [(1 / sqrt(3),) * 3, (I, 0, sqrt(2))]), {}),
     "spherical_wave": ((3, 1, POINT, mpmath.pi), {}),

@@ -134,6 +134,28 @@ def test_a_piston_in_the_ground_gives_rayleigh_s_integral(kappa):
     assert field(points) == pytest.approx(exact, rel=3e-3)
 
 
+@pytest.mark.parametrize("receiver", [(50, 0.5, 1), (5, 0, 1), (1.45, 0.5, 1.05)])
+def test_the_error_holds_at_a_quiet_receiver_beyond_the_frame(receiver):
+    """Along the ground, this piston is near a null: 27 dB under its level on the axis."""
+    space, walls = epw.Exterior.box((1, 1, 1), ground=1), {"ceiling": epw.Neumann(1)}
+    field = epw.solve(space, 6, walls=walls, receivers=receiver, tol=1e-2)
+    nodes, weights = gauss(40)
+    places = np.stack(np.meshgrid(*[(1 + nodes) / 2] * 2, 1), -1).reshape(-1, 3)
+    r = np.linalg.norm(receiver - places, axis=-1)
+    exact = np.exp(6j * r) / (2 * np.pi * r) @ np.outer(weights, weights).ravel() / 4
+    assert abs(field(receiver) / exact - 1) < 3 * field.error < 3e-2
+
+
+def test_lossy_air_far_from_the_origin_does_not_overflow():
+    corners, *rest = as_arrays(BRICK)
+    space, inside = epw.Exterior(corners + 4e3, *rest), np.add((2.4, -0.7, 0.7), 4e3)
+    source, points = epw.PointSource(inside, 2 + 0.5j), inside + fibonacci(20)
+    field = epw.solve(space, source.kappa, walls=epw.Dirichlet(source), tol=2e-2)
+    assert relative(field(points), source(points)) < 3 * field.error < 6e-2
+    with pytest.raises(ValueError, match="nearer to the origin"):
+        epw.solve(space, source.kappa, incident=(1, 0, 0))
+
+
 def test_a_faceted_sphere_approaches_the_series():
     directions = fibonacci(12)
     exact = reference.sphere_far_field(directions, 1.5, 0.3).astype(complex)
@@ -187,6 +209,8 @@ def test_what_cannot_be_open_space_is_refused():
         epw.solve(epw.Cavity.box((1, 1, 1)), 1, incident=(1, 0, 0))
     with pytest.raises(ValueError, match="under the ground"):
         epw.Exterior.box((1, 1, 1), ground=2)
+    with pytest.raises(ValueError, match="'floor' touches no air"):
+        epw.solve(epw.Exterior.box((1, 1, 1), ground=0), 1, walls={"floor": epw.Neumann(1)})
     apart = epw.Exterior(*as_arrays(BRICK + box((300, 200, 0), (301, 201, 1), "other")))
     with pytest.raises(ValueError, match=r"wavelengths across, which needs .* GB"):
         epw.solve(apart, 10, incident=(1, 0, 0))

@@ -8,13 +8,12 @@ That holds to first order. The duals test it on each other: θ = E(G_a) at b, re
 near 1 or more wherever the waves may have moved a resonance onto κ, or away from it.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from epw._checks import Array
-from epw.trefftz.accuracy.far import FAR_DUALS, far_scales, mend_far_field
+from epw.trefftz.accuracy.far import FAR_DUALS, mend_far_field
 from epw.trefftz.accuracy.loudness import Loudness, Meter
 from epw.trefftz.accuracy.residuals import Residuals, Sums
 from epw.trefftz.accuracy.watch import Watch
@@ -87,8 +86,8 @@ class Estimator:
         quietest = _QUIETEST**2 * (volumes * loudness.parts).sum(axis=0) / volumes.sum()
         of_parts = _in_the_worst(_shares(squares, np.maximum(usual, quietest) * volumes))
         of_volume = self._over_the_volume(squares, loudness)
-        at_receivers = self._at_receivers(sums, loudness.around, usual)
-        at_receivers = np.hstack([at_receivers, *self._far_away(sums, solution)])
+        far_away = self._beyond_the_frame(sums, solution)
+        at_receivers = np.hstack([self._at_receivers(sums, loudness.around, usual), *far_away])
         thetas, shift = self._of_duals(sums, loudness)
         theta, errors = thetas.sum(axis=0).max(), of_volume.sum(axis=0)
         caution = self._caution_after(loudness.values, _in_full(errors, theta))
@@ -126,14 +125,21 @@ class Estimator:
         spread *= np.nan_to_num(norms / norms[watch.leaders][watch.followed], nan=1)
         return _shares(spread + _PEAK**2 * sums.near, norms)
 
-    def _far_away(self, sums: Sums, solution: Solution) -> Iterator[Array]:
-        """In open space: by (causes, 1, fields), the error of the far field relative to itself."""
-        if frame := self._problem.layout.frame:
-            norms, local = mend_far_field(self._problem, frame, solution)
-            products = sums.products[:, -FAR_DUALS:] * far_scales(self._problem, frame)
-            squares = (products * products.sum(axis=0)).mean(axis=1)
-            squares[len(self._problem.cells)] += local
-            yield _shares(squares, norms + (self._meter.faintest * frame.diagonal) ** 2)[:, None]
+    def _beyond_the_frame(self, sums: Sums, solution: Solution) -> list[Array]:
+        """In open space: by (causes, 1, fields), the error of the far field relative to itself.
+
+        What the frame leaks to each receiver is added to the `sums`.
+        """
+        problem, outer = self._problem, len(self._problem.cells)
+        if not (frame := problem.layout.frame):
+            return []
+        is_beyond = self.watch.receiver_cells == outer
+        far = mend_far_field(problem, frame, solution, self.watch.receivers[is_beyond])
+        sums.near[outer, is_beyond] += far.leaks / _PEAK**2
+        products = sums.products[:, -FAR_DUALS:] / (4 * np.pi)
+        squares = (products * products.sum(axis=0)).mean(axis=1)
+        squares[outer] += far.leak
+        return [_shares(squares, far.size + (self._meter.faintest * frame.diagonal) ** 2)[:, None]]
 
     def _of_duals(self, sums: Sums, loudness: Loudness) -> tuple[Array, float]:
         """θ by (causes, parts), and the shift of κ² that would give the largest."""

@@ -14,10 +14,7 @@ from epw.cells.frame import Frame
 from epw.geometry.patches import midpoints, side_lengths, tensor_cloud
 from epw.trefftz.physics.known import Known, point_sources
 
-_FOLDS, _MORE_FOLDS = (
-    5.0,
-    1.3,
-)  # of the finest pattern, out to the frame: at level 0; a level
+_FOLDS, _MORE_FOLDS = 5.0, 1.3  # of the finest pattern, out to the frame: at level 0; a level
 _OVER_KAPPA = 1.25  # that pattern's wavenumber, if nothing had to fade
 _APART = 0.02  # of the margin: the two sources of a dipole
 _LOWEST = 2  # γ times the diagonal, so that monopoles count at any low κ
@@ -44,8 +41,8 @@ class Outgoing(NamedTuple):
             out[span] = matrix @ coefficients
         return out
 
-    def far_field(self, coefficients: Array, directions: Array) -> Array:
-        positions, weights, columns = self.sources[:3]
+    def far_field(self, coefficients: Array, directions: Array, origin: Array) -> Array:
+        positions, weights, columns = self.sources.positions - origin, *self.sources[1:3]
         strengths = weights[:, None] * coefficients[columns] / (4 * np.pi)
         out = np.empty((len(directions), coefficients.shape[1]), complex)
         for span in spans(len(directions), _ENTRIES_AT_ONCE / len(positions)):

@@ -70,9 +70,8 @@ class Drive:
         )
         self.known = [self._all.scaled(row) for row in self._takers]
         self._jumps: dict[tuple[int, int], Known] = {}
-        first = len(sources) * is_dual
-        self.free = free_field(layout.frame, kappa, sources, incident, first)
-        counts = (first + len(incident),) if is_dual else (len(sources), len(incident))
+        self.free = free_field(layout.frame, kappa, sources, incident, is_dual)
+        counts = (len(sources) + len(incident),) if is_dual else (len(sources), len(incident))
         self.shape = _shape(partition.walls, laws, *counts)
         self.fields = max(1, *counts, *self.shape)
 

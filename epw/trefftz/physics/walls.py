@@ -177,7 +177,8 @@ def conditions_by_wall(walls: Walls, names: tuple[str, ...]) -> dict[str, WallCo
             lower = {known.lower(): known for known in names}
             close = difflib.get_close_matches(str(name).lower(), lower, 3, cutoff=0)
             nearest = ", ".join(repr(lower[key]) for key in close)
-            raise ValueError(f"unknown wall {name!r}; the nearest are {nearest}")
+            ground = ". An exterior's ground is rigid" * ("ground" in str(name).lower())
+            raise ValueError(f"unknown wall {name!r}; the nearest are {nearest}{ground}")
         if not isinstance(condition, WallCondition):
             raise TypeError(
                 "walls must be an epw.Dirichlet(), epw.Neumann() or epw.Robin(admittance), or a "
