@@ -7,7 +7,7 @@ import pytest
 
 import epw
 from benchmarks.cavities import SIZE, points_in, relative
-from benchmarks.modal_sum import box_field
+from benchmarks.modal_sum import WALLS, box_field
 from epw.trefftz.physics.flux import Trace
 from epw.trefftz.physics.walls import WallCondition
 
@@ -45,3 +45,15 @@ def test_a_trace_that_the_solver_cannot_take_is_refused():
 
     with pytest.raises(ValueError, match="plus a multiple of u"):
         epw.solve(BOX, 1, walls=Scaled(1))
+
+
+@pytest.mark.parametrize(("kappa", "beta"), [(2, 0.23 - 0.45j), (3, 0.5 - 0.4j)])
+def test_springy_walls_that_meet_in_corners_give_the_exact_sum(kappa, beta):
+    """They carry surface waves, so their lines of images grow."""
+    source = (1.1, 1.3, 0.8)
+    field, points = (
+        epw.solve(BOX, kappa, source=source, walls=epw.Robin(beta)),
+        points_in(BOX, source, 200),
+    )
+    exact = box_field(SIZE, kappa, source, points, dict.fromkeys(WALLS, beta))
+    assert relative(field(points), exact) < 1e-3

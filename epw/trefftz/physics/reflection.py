@@ -12,13 +12,16 @@ from epw._checks import Array
 from epw.geometry.ball import gauss
 from epw.trefftz.physics.walls import Law
 
-_MILD_GROWTH, _MILD_TURN = 4, 9  # |rate|·length that a Gauss rule of a few nodes follows
+_MOST_GROWTH = 1  # e-folds along a line: those of two or three walls multiply
+_MILD_TURN = 9  # |rate|·length that a Gauss rule of a few nodes follows
+_STEEP = 0.5  # Re rate over |rate|, from which the wall carries a surface wave
+_OUT_OF_REACH = 6  # Re rate·depth, from which a source no longer excites that wave
 _FITTED_TURN = 20  # |rate|·length of a fitted line: by then its images cancel
 _LONGEST = 8  # log of length over depth; more nodes would serve no wave
 _SPARE_NODES, _FITTED_NODES = 2, 10  # beside those that go with that logarithm
 _DECAYS = 12 * (np.geomspace(1e-3, 1, 48) - 1e-3)  # γ·depth to fit at; e^−12 does not reach back
 _OFF_THE_POLE = 1.5  # times |rate|: near its pole the factor is a surface wave, which cells have
-_DAMPING = 1e-9  # of fitted weights, since those of two or three walls multiply
+_DAMPING = 1e-9, 1e-5  # of fitted weights, for the same reason; the second if the line grows
 _AS_SOFT = 3  # |rate|·depth from which a lone mirror image is better with the sign of a soft wall
 _gauss = functools.cache(gauss)
 
@@ -31,10 +34,13 @@ def line(
     The wall adds the line of images 2·rate·e^(rate·t) dt, which is smooth in log(t + depth). If it
     turns or grows too fast for a Gauss rule, the weights are fitted so that Σ weight·e^(−γt) is the
     factor (γ + rate)/(γ − rate) with which the wall reflects e^(−γz). `keep` leaves the first at 1.
+
+    Where the source excites a surface wave, no tame line gives that factor, and the line is cut.
     """
-    grows = rate.real > abs(rate.imag)
-    is_mild = abs(rate) * length < (_MILD_GROWTH if grows else _MILD_TURN)
-    span = np.log1p(min(length, (_MILD_GROWTH if is_mild else _FITTED_TURN) / abs(rate)) / depth)
+    grows, is_mild = rate.real > _STEEP * abs(rate), abs(rate) * length < _MILD_TURN
+    if is_mild or (grows and rate.real * depth < _OUT_OF_REACH):
+        length, is_mild = length / max(rate.real * length / _MOST_GROWTH, 1), True
+    span = np.log1p(min(length, _FITTED_TURN / abs(rate)) / depth)
     # Images in nearly soft walls cancel, and do so only if each wall has one rule in all of them.
     density, spare = (density, _SPARE_NODES) if is_mild else (1, _FITTED_NODES)
     nodes, weights = _gauss(int(density * min(span, _LONGEST)) + spare)
@@ -49,7 +55,7 @@ def line(
     wanted = (decays + rate) / (decays - rate) * rows[:, 0] - rows @ plain
     free = rows * (np.arange(len(steps)) >= keep)
     return steps, plain + np.linalg.solve(
-        free.T @ free + _DAMPING * np.eye(len(steps)), free.T @ wanted
+        free.T @ free + _DAMPING[bool(grows)] * np.eye(len(steps)), free.T @ wanted
     )
 
 
