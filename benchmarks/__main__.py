@@ -13,6 +13,7 @@ from benchmarks import (
     fits,
     furnished,
     peers,
+    responses,
     rooms,
     tolerances,
     trust,
@@ -36,7 +37,7 @@ GROUPS = {
 ON_REQUEST = {  # minutes each
     "published": convergence.published,
     "reach": fits.reach,
-    "response": rooms.response,
+    "response": responses.whole_responses,
     "openings": trust.small_openings,
     "peak": trust.resonator_peak,
     "drawn": trust.drawn_problems,

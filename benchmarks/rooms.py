@@ -143,22 +143,3 @@ def targets() -> Rows:
     yield _on_grid("L, 250 Hz", _solve("L", 250, 1e-4), (0, 0, 0), (6, 5, 3))
     fitted = epw.fit(measure.source("ball"), 5, size=2704)
     yield _on_grid("a fit of 2704 waves on the ball", fitted, (-1, -1, -1), (1, 1, 1))
-
-
-def response() -> Rows:
-    """100 frequencies in the L from 20 to 250 Hz, with tol = 1e-3, against one solve at 250 Hz."""
-    yield "time", "largest estimated error", "one solve", "ratio"
-    baseline = timed(partial(_solve, "L", 250, 1e-3))[0]
-    kappas, receivers = wavenumber(np.linspace(20, 250, 100)), [(5, 1, 1.5), (1, 4, 1)]
-    seconds, found = timed(
-        lambda: epw.sweep(
-            ROOMS["L"](), kappas, receivers, source=SOURCE, walls=epw.Robin(BETA), tol=1e-3
-        ),
-        1,
-    )
-    yield (
-        f"{seconds:.1f} s",
-        f"{found.errors.max():.1e}",
-        f"{baseline:.2f} s",
-        f"{seconds / baseline:.0f} solves",
-    )

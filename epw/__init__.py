@@ -3,7 +3,8 @@
 Statement numbers refer to N. Galante, *Evanescent Plane Wave Approximation of Helmholtz Solutions
 in Spherical Domains*, master's thesis, University of Pavia, 2021–22.
 
-`epw.reference`, `epw.validation`, `epw.experiments` and `epw.plot` load on first use.
+`epw.acoustics`, `epw.reference`, `epw.validation`, `epw.experiments` and `epw.plot` load on first
+use.
 """
 
 import importlib
@@ -43,6 +44,7 @@ from epw.solver.solution import Solution
 from epw.special.harmonics import mode_index, modes
 from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import Dirichlet, Neumann, Robin
+from epw.trefftz.resonating import Resonances, resonances
 from epw.trefftz.solving import solve
 from epw.trefftz.sweeping import Response, sweep
 from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient
@@ -71,6 +73,7 @@ __all__ = [
     "PlaneWaves",
     "PointSource",
     "Polyhedron",
+    "Resonances",
     "Response",
     "Robin",
     "Rule",
@@ -112,6 +115,7 @@ __all__ = [
     "read_points",
     "read_samples",
     "reproducing_kernel",
+    "resonances",
     "solve",
     "special",
     "spherical_wave",
@@ -126,6 +130,6 @@ __all__ = [
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name in ("reference", "validation", "experiments", "plot"):
+    if name in ("acoustics", "reference", "validation", "experiments", "plot"):
         return importlib.import_module(f"epw.{name}")
     raise AttributeError(f"module 'epw' has no attribute {name!r}")

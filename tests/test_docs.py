@@ -52,7 +52,8 @@ def test_the_map_names_every_claim_and_proof():
 
 
 @pytest.mark.parametrize(
-    "module", [epw, epw.special, epw.reference, epw.validation, epw.experiments, epw.plot]
+    "module",
+    [epw, epw.acoustics, epw.special, epw.reference, epw.validation, epw.experiments, epw.plot],
 )
 def test_every_public_name_has_an_example(module):
     public = [getattr(module, name) for name in module.__all__]

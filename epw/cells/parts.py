@@ -7,12 +7,15 @@ import numpy as np
 
 from epw._checks import Array
 from epw.cells.partition import Partition
+from epw.geometry.convex import Cell
 from epw.geometry.flat import area
 
 # A passage is narrow if its area is under this share of volume^(2/3) on its smaller side. A door
 # has 0.2, and the mouth of a tube six times as long as it is wide 0.3.
 _NARROW = 0.3
 _MANY, _NARROW_AMONG_MANY = 12, 0.05  # so that the cells of a wide slab do not all count as parts
+# The steps of a sequence that fills a cube of four dimensions evenly.
+STEPS = 1.1673039782614187 ** -np.arange(1, 5)
 
 
 def parts_of(partition: Partition) -> Array:
@@ -44,3 +47,21 @@ def parts_of(partition: Partition) -> Array:
             heapq.heappush(heap, passage(kept, other))
         shared[gone].clear()
     return np.unique(labels, return_inverse=True)[1]
+
+
+def rooms_of(partition: Partition) -> Array:
+    """A number for each cell, which is the same for cells that any passage joins."""
+    from scipy.sparse import coo_array, csgraph
+
+    pairs = np.array([(face.cell, face.other) for face in partition.interfaces], int).reshape(-1, 2)
+    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), (len(partition.cells),) * 2)
+    return csgraph.connected_components(links, directed=False)[1]
+
+
+def points_in(cell: Cell, count: int, start: float = 0) -> Array:
+    """Evenly spread; another `start` gives others. In a dented cell, a few may be in the solid."""
+    corners, volumes = cell.cones[0], cell.cones[1].clip(0)
+    shares = (start + np.arange(1, count + 1)[:, None] * STEPS) % 1
+    cones = np.searchsorted(volumes.cumsum()[:-1], shares[:, 0] * volumes.sum())
+    weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
+    return np.einsum("nc,nci->ni", weights, corners[cones])

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import epw
-from epw.cli import checking, fitting, solving, studies
+from epw.cli import checking, fitting, resonating, solving, studies
 
 # Plain help: Rich's would double the time to start, and would read brackets as markup.
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("solve")(solving.solve)
+app.command("resonances")(resonating.resonances)
 app.command("fit")(fitting.fit)
 app.command("eval")(fitting.evaluate)
 app.command("verify")(checking.verify)

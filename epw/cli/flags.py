@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal, DecimalException
 from pathlib import Path
 
@@ -102,11 +103,27 @@ def frequencies(text: str) -> list[float]:
     return [float(min(first + k * step, last)) for k in range(count)]
 
 
+def band(text: str) -> tuple[float, float]:
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        raise ValueError(f"--frequency must be LOW:HIGH, as in 20:120, got {text!r}") from None
+    if not 0 <= low < high < np.inf:
+        raise ValueError(f"the band {text} is empty: --frequency needs 0 ≤ LOW < HIGH")
+    return low, high
+
+
+def _name_and_value(text: str) -> tuple[str, str, str]:
+    """A wall's name may hold an equals sign, and so may a path."""
+    name, sign, path = text.partition("=@")
+    return (name, sign, f"@{path}") if sign else text.rpartition("=")
+
+
 def _by_wall(given: Sequence[str], flag: str, form: str, room: Scene) -> dict[str, str]:
     """A wall's own flag wins over `all`, and of two alike the later."""
     named = {}
     for text in given:
-        name, sign, value = text.rpartition("=")
+        name, sign, value = _name_and_value(text)
         if not sign:
             raise ValueError(f"{flag} must be NAME={form}, got {text!r}")
         named[name.strip()] = value.strip()
@@ -118,18 +135,45 @@ def _by_wall(given: Sequence[str], flag: str, form: str, room: Scene) -> dict[st
     return default | named
 
 
+def _file_and_name(kind: str) -> tuple[str, str | None]:
+    """A colon may also be part of a path."""
+    path, colon, name = kind[1:].rpartition(":")
+    return (path, name) if colon and Path(path).is_file() else (kind[1:], None)
+
+
+def material_files(walls: Sequence[str]) -> list[str]:
+    kinds = (_name_and_value(text)[2].strip() for text in walls)
+    return [_file_and_name(kind)[0] for kind in kinds if kind.startswith("@")]
+
+
+def _condition(kind: str, sound_speed: float) -> WallCondition:
+    form, _, rest = kind.lower().partition(":")
+    if kind.startswith("@"):
+        return epw.acoustics.read_material(*_file_and_name(kind), sound_speed=sound_speed)
+    if form == "alpha":
+        return epw.acoustics.absorbing(1, check.real(number(rest, "A of alpha:A"), "A of alpha:A"))
+    if form == "porous":
+        try:
+            thickness, resistivity, *gap = map(float, rest.split(","))
+            (depth,) = gap or [0]
+        except ValueError:
+            wanted = "porous:THICKNESS,RESISTIVITY[,GAP], as in porous:0.1,10000"
+            raise ValueError(f"a porous wall must be {wanted}, got {kind!r}") from None
+        return epw.acoustics.porous(thickness, resistivity, gap=depth, sound_speed=sound_speed)
+    if kind.lower() in ("soft", "rigid"):
+        return epw.Dirichlet() if form == "soft" else RIGID
+    beta = number(kind, "an admittance", "alpha:A, porous:D,R, @FILE, soft, rigid or ")
+    return epw.Robin(beta) if beta else RIGID
+
+
 def conditions(
-    walls: Sequence[str], drives: Sequence[str], room: Scene
+    walls: Sequence[str], drives: Sequence[str], room: Scene, sound_speed: float
 ) -> dict[str, WallCondition]:
-    kinds = _by_wall(walls, "--wall", "ADMITTANCE", room)
+    kinds = dict.fromkeys(room.walls, "rigid") | _by_wall(walls, "--wall", "ADMITTANCE", room)
     data = _by_wall(drives, "--drive", "G", room)
-    found: dict[str, WallCondition] = {}
-    for name in room.walls:
-        kind, g = kinds.get(name, "0"), number(data.get(name, "0"), "G of --drive")
-        if kind.lower() == "soft":
-            found[name] = epw.Dirichlet(g)
-        elif kind.lower() != "rigid" and (beta := number(kind, "an admittance", "soft, rigid or ")):
-            found[name] = epw.Robin(beta, g)
-        else:
-            found[name] = epw.Neumann(g)
-    return found
+    made = {kind: _condition(kind, sound_speed) for kind in dict.fromkeys(kinds.values())}
+    found = {name: made[kind] for name, kind in kinds.items()}
+    return found | {
+        name: replace(found[name], data=number(g, "G of --drive"))  # type: ignore[type-var]
+        for name, g in data.items()
+    }

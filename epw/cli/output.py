@@ -73,6 +73,11 @@ def print_json(value: Any) -> None:
     print(json.dumps(_strict(value), indent=1))
 
 
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
 def print_text(text: str) -> None:
     from rich.console import Console
 

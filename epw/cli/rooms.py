@@ -1,4 +1,4 @@
-"""What `epw solve` prints and writes."""
+"""What the commands on rooms read, print and write."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -8,15 +8,29 @@ from typing import Any
 import numpy as np
 
 from epw._warnings import in_words
+from epw.acoustics.materials import notes_of
+from epw.cells.rooms import LeakError
 from epw.cells.scene import Scene, has_few_edges, layout_of, require_few_edges, view_of
 from epw.cli import output
 from epw.io.fields import write_grid
+from epw.plot import rooms as pictures
 from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import WallCondition
 from epw.trefftz.sweeping import Response
 
 _PER_WAVELENGTH, _LEAST_STEPS, _MOST_POINTS = 12, 64, 8e6  # of a VTK grid
 _TOO_LARGE = 1000  # metres
+
+
+def read(model: tuple[Any, ...], plot: Path | None, unit: str) -> Scene:
+    reader, *arguments = model
+    try:
+        return reader(*arguments)
+    except LeakError as error:
+        if plot:
+            pictures.save_cropped(pictures.leak(error.walls, error.openings, unit), plot)
+        advice = f". It is drawn in {plot}" if plot else ". With --plot FILE it is drawn"
+        raise ValueError(f"{error}{advice}") from None
 
 
 def text(number: complex, form: str = "g") -> str:
@@ -72,11 +86,15 @@ def notes(room: Scene) -> list[str]:
     return found
 
 
+def solve_notes(room: Scene, walls: dict[str, WallCondition]) -> list[str]:
+    return [*room.notes, *notes_of(walls)]
+
+
 def _span(values: Sequence[Any], form: str = "g") -> str:
     return " to ".join(dict.fromkeys(text(end, form) for end in (values[0], values[-1])))
 
 
-def _print_summary(facts: dict[str, Any], unit: str) -> None:
+def print_summary(facts: dict[str, Any], unit: str, more: Sequence[tuple[str, Any]] = ()) -> None:
     corners = (", ".join(f"{x:.4g}" for x in facts[end] + 0) for end in ("low", "high"))
     extents = " × ".join(f"{extent:.4g}" for extent in facts["extents"])
     rows = [
@@ -101,7 +119,8 @@ def _print_summary(facts: dict[str, Any], unit: str) -> None:
             ("time", f"{facts['time']:.2f} s"),
         ]
     output.print_table(
-        ("", ""), [*rows, *((key, facts[key]) for key in ("output", "plot") if facts.get(key))]
+        ("", ""),
+        [*rows, *more, *((key, facts[key]) for key in ("output", "plot") if facts.get(key))],
     )
     print()
     header = ["wall", f"area{f' ({unit}²)' * bool(unit)}", "condition"][: len(facts["walls"][0])]
@@ -130,12 +149,16 @@ def _print_response(rows: Iterator[dict[str, Any]]) -> None:
 
 
 def report(
-    facts: dict[str, Any], rows: Iterator[dict[str, Any]] | None, unit: str, as_json: bool
+    facts: dict[str, Any],
+    rows: Iterator[dict[str, Any]] | None,
+    unit: str,
+    as_json: bool,
+    more: Sequence[tuple[str, Any]] = (),
 ) -> None:
     if as_json:
         output.print_json(facts | ({"response": [*rows]} if rows else {}))
         return
-    _print_summary(facts, unit)
+    print_summary(facts, unit, more)
     if rows:
         _print_response(rows)
 

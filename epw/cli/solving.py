@@ -4,28 +4,27 @@ import hashlib
 import math
 import shutil
 import sys
-import time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Option
 
 import epw
 from epw import _checks as check
 from epw._checks import Array
 from epw._files import cache_folder, require_distinct, require_writable
-from epw._warnings import in_words
-from epw.cells.rooms import LeakError
+from epw.acoustics import impulses
+from epw.acoustics.filters import STOP
 from epw.cells.scene import Scene
-from epw.cli import flags, output, rooms
-from epw.io.fields import write_rows
+from epw.cli import flags, options, output, rooms
+from epw.cli.work import Work
 from epw.plot import figures
 from epw.plot import rooms as pictures
 from epw.trefftz import sweeping
 from epw.trefftz.physics.walls import Walls
 from epw.trefftz.request import Request, checked_request
-from epw.trefftz.solving import problem_at, solve_request
+from epw.trefftz.solving import problem_at
 
 
 def _wavenumbers(
@@ -41,10 +40,23 @@ def _wavenumbers(
     raise ValueError("give exactly one of --frequency and --kappa, or --list to see the cavity")
 
 
+def _band(
+    frequency: str | None, out: Path | None, plot: Path | None, duration: float | None
+) -> tuple[float, float] | None:
+    """That of an impulse response, if one is asked for."""
+    is_wav = out is not None and out.suffix.lower() == ".wav"
+    if frequency and frequency.count(":") == 1 and (is_wav or (plot and not out)):
+        return flags.band(frequency)
+    if is_wav or duration is not None:
+        raise ValueError("an impulse response needs --frequency LOW:HIGH and -o FILE.wav")
+    return None
+
+
 def _require_output(out: Path, has_receivers: bool) -> None:
-    if out.suffix.lower() not in ((".csv",) if has_receivers else (".npz", ".vtk")):
+    if out.suffix.lower() not in ((".csv", ".wav") if has_receivers else (".npz", ".vtk")):
         raise ValueError(
-            f"-o must end in .csv with --receivers, and in .npz or .vtk without, got {out}"
+            "-o must end in .csv with --receivers, and in .npz or .vtk without; or in .wav for an "
+            f"impulse response, got {out}"
         )
     require_writable(out)
 
@@ -80,34 +92,22 @@ def _folder_to_resume(*command: object) -> Path | None:
     return folder
 
 
-def _read(model: tuple[Any, ...], plot: Path | None, unit: str) -> Scene:
-    read, *arguments = model
-    try:
-        return read(*arguments)
-    except LeakError as error:
-        if plot:
-            pictures.save_cropped(pictures.leak(error.walls, error.openings, unit), plot)
-        advice = f". It is drawn in {plot}" if plot else ". With --plot FILE it is drawn"
-        raise ValueError(f"{error}{advice}") from None
-
-
 def _list(room: Scene, plot: Path | None, unit: str, as_json: bool) -> None:
     facts, notes = rooms.described(room), rooms.notes(room)
     if plot:
         pictures.save_cropped(pictures.alone(room, unit), plot)
     rooms.report(facts | {"notes": notes}, None, unit, as_json)
-    for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
+    output.print_notes(notes)
 
 
 def solve(
-    mesh: Annotated[
-        str,
-        Argument(metavar="MESH", help="An STL, OBJ, PLY or Gmsh file, or a box as in box:6,4,3."),
-    ],
+    mesh: options.Mesh,
     frequency: Annotated[
         list[str] | None,
-        Option(metavar="F|FIRST:LAST:STEP", help="In hertz; LAST is included."),
+        Option(
+            metavar="F|FIRST:LAST:STEP",
+            help="In hertz; LAST is included. LOW:HIGH is the band of an impulse response.",
+        ),
     ] = None,
     kappa: Annotated[
         str | None, Option(metavar="K", help="A wavenumber instead; 2+0.01i for lossy air.")
@@ -115,13 +115,7 @@ def solve(
     source: Annotated[
         list[str] | None, Option(metavar="X,Y,Z", help="A point source; commas, no spaces.")
     ] = None,
-    wall: Annotated[
-        list[str] | None,
-        Option(
-            metavar="NAME=ADMITTANCE",
-            help="As in all=0.1, floor=0.2-0.1i or x0=soft; repeat it. Other walls are rigid.",
-        ),
-    ] = None,
+    wall: options.Wall = None,
     drive: Annotated[
         list[str] | None,
         Option(metavar="NAME=G", help="A wall's outward derivative, or a soft wall's value."),
@@ -129,10 +123,7 @@ def solve(
     receivers: Annotated[
         Path | None, Option(metavar="FILE", help="A table with the columns x, y, z.")
     ] = None,
-    scale: Annotated[
-        float,
-        Option(metavar="S", help="Scales only the mesh, not the positions: 0.001 for millimetres."),
-    ] = 1,
+    scale: options.Scale = 1,
     inside: Annotated[
         str | None,
         Option(metavar="X,Y,Z", help="A point in the room to solve. Default: the source."),
@@ -147,23 +138,23 @@ def solve(
         list[str] | None,
         Option(metavar="X,Y,Z", help="With --outside: a plane wave that goes this way."),
     ] = None,
-    gap: Annotated[float, Option(metavar="G", help="Close openings narrower than this.")] = 0,
-    without: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help="Leave out a wall, object or volume; repeat it."),
+    gap: options.Gap = 0,
+    without: options.Without = None,
+    sound_speed: options.SoundSpeed = 343,
+    tol: options.Tol = 1e-3,
+    max_memory: options.MaxMemory = None,
+    duration: Annotated[
+        float | None,
+        Option(metavar="SECONDS", help="Of an impulse response. Default: until it has died."),
     ] = None,
-    sound_speed: Annotated[float, Option(metavar="C", help="In metres per second.")] = 343,
-    tol: Annotated[float, Option(metavar="T", help="The relative error to reach.")] = 1e-3,
-    max_memory: Annotated[
-        float | None, Option(metavar="BYTES", help="Memory for one frequency. Default: 4e9.")
-    ] = None,
+    sample_rate: Annotated[int, Option(metavar="HZ", help="Of an impulse response.")] = 48000,
     out: Annotated[
         Path | None,
         Option(
             "--output",
             "-o",
             metavar="FILE",
-            help="The response (.csv); without receivers, the field (.npz) or a grid (.vtk).",
+            help="The response (.csv or .wav); without receivers, the field (.npz or .vtk).",
         ),
     ] = None,
     plot: Annotated[
@@ -184,7 +175,7 @@ def solve(
     """
     with output.reporting() as doubts:
         unit = "m" if kappa is None else ""  # a wavenumber goes with any unit
-        require_distinct([out, plot], [mesh, receivers])
+        require_distinct([out, plot], [mesh, receivers, *flags.material_files(wall or [])])
         if plot:
             figures.require_path(plot)
         position = flags.once(source, "--source")
@@ -198,12 +189,15 @@ def solve(
         if listing:
             if out:
                 raise ValueError("--list writes no file; leave out -o")
-            return _list(_read(model, plot, unit), plot, unit, as_json)
+            return _list(rooms.read(model, plot, unit), plot, unit, as_json)
         if workers is not None and scheduler is not None:
             raise ValueError("give --workers or --scheduler, not both")
-        hertz, kappas = _wavenumbers(flags.once(frequency, "--frequency"), kappa, sound_speed)
-        is_sweep, room = len(kappas) > 1, _read(model, plot, unit)
-        walls = flags.conditions(wall or [], drive or [], room)
+        asked = flags.once(frequency, "--frequency")
+        band = _band(asked, out, plot, duration)
+        hertz, kappas = _wavenumbers(f"{STOP * band[1]}" if band else asked, kappa, sound_speed)
+        recording = band and impulses.checked_recording(*band, sample_rate, duration, sound_speed)
+        is_sweep, room = len(kappas) > 1 or bool(band), rooms.read(model, plot, unit)
+        walls = flags.conditions(wall or [], drive or [], room, sound_speed)
         budget = sweeping.shared_memory(max_memory, workers if is_sweep else None)
         # The size comes first: in a mesh of the wrong units, all positions are wrong too.
         request = checked_request(room, None, None, walls, tol, 0, budget)
@@ -220,53 +214,20 @@ def solve(
         points = epw.read_points(receivers) if receivers else None
         request = _placed(request, walls, position, direction, points)
 
-        start, counts, folder = time.perf_counter(), [0], None
-        with output.progress() as show:
-            if is_sweep and points is not None:
-                command = Path.cwd(), model[1:], direction, kappas, walls, receivers, tol, out, plot
-                folder, counts = _folder_to_resume(*command), []
-
-                def report(done: int, count: int) -> None:
-                    counts.append(done)
-                    show(f"{done} of {count} frequencies", done / count)
-
-                response = sweeping.sweep_request(
-                    request, kappas, report, workers, scheduler, folder
-                )
-                doubts += sweeping.doubts_in_short(response, [f"{f:.8g} Hz" for f in hertz])
-            else:
-                show("solving", 0)
-                field, *_ = solve_request(
-                    request,
-                    kappas[0],
-                    lambda size, e: show(f"{size} waves: error {in_words(e)}", 0),
-                )
-                response = sweeping.response_at(field, request.receivers)
-                doubts += field.doubts
-        seconds = time.perf_counter() - start
-
-        if out and receivers:
-            write_rows(out, rooms.rows_of(response, hertz))
-        elif out:
-            rooms.save_grid(field, out) if out.suffix.lower() == ".vtk" else field.save(out)
-        if plot and is_sweep:
-            pictures.save_cropped(
-                pictures.with_response(room, request.sources, response, sound_speed), plot
-            )
-        elif plot:
-            figure = pictures.with_slices(field, points, unit)
-            title = f"{hertz[0]:g} Hz" if unit else f"κ = {rooms.text(kappas[0])}"
-            figure.suptitle(title + f", doubtful: error {in_words(field.error)}" * bool(doubts))
-            pictures.save_cropped(figure, plot)
-        facts = rooms.described(room, walls) | rooms.solved(response, hertz)
-        facts |= {"cells": cells, "resumed": counts[0], "time": seconds}
-        facts |= {"notes": [*room.notes]}
+        given = model[1:], direction, asked, kappa, sound_speed, wall, drive, receivers, tol
+        folder = _folder_to_resume(Path.cwd(), given, out, plot) if is_sweep else None
+        work = Work(request, out, plot, workers, scheduler, folder, doubts)
+        if recording:
+            facts, rows, more = work.impulse(recording)
+        elif is_sweep:
+            facts, rows, more = work.sweep(hertz, kappas, sound_speed)
+        else:
+            facts, rows, more = work.single(hertz[0], kappas[0], unit)
+        notes = rooms.solve_notes(room, walls)
+        facts = rooms.described(room, walls) | facts | {"cells": cells, "notes": notes}
         facts |= {"output": out and str(out), "plot": plot and str(plot), "warnings": doubts}
-        rooms.report(
-            facts, rooms.rows_of(response, hertz) if receivers and not out else None, unit, as_json
-        )
-        for note in room.notes:
-            print(f"Note: {note}", file=sys.stderr)
+        rooms.report(facts, None if out else rows, unit, as_json, more)
+        output.print_notes(notes)
         if folder:
             shutil.rmtree(folder, ignore_errors=True)
     raise typer.Exit(1 if doubts else 0)

@@ -1,5 +1,6 @@
 """Writing a field's values: CSV, .npy, or VTK for ParaView."""
 
+import itertools
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -88,9 +89,10 @@ def write_grid(path: PathLike, axes: Sequence[Array], values: Array) -> None:
         _vtk_data(file, value_columns(flat) | {"abs": np.abs(flat)})
 
 
-def write_rows(path: PathLike, rows: Iterable[dict[str, Any]]) -> None:
-    """CSV of numbers, in the shortest digits that lose nothing."""
+def write_rows(path: PathLike, rows: Iterable[dict[str, Any]], header: Iterable[str] = ()) -> None:
+    """CSV of numbers, in the shortest digits that lose nothing. Without rows, it has the header."""
+    first = [*itertools.islice(rest := iter(rows), 1)]
     with replacing(path) as file:
-        for index, row in enumerate(rows):
-            for cells in [row.values()] if index else [row, row.values()]:
-                file.write(f"{','.join(map(str, cells))}\n".encode())
+        file.write(f"{','.join(header or first[0])}\n".encode())
+        for row in itertools.chain(first, rest):
+            file.write(f"{','.join(map(str, row.values()))}\n".encode())

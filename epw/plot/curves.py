@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw.plot.figures import axes_or_new, whole_ticks
 from epw.solver.solution import Solution
+from epw.trefftz.answers import wave_count
 from epw.trefftz.field import CavityField
-from epw.trefftz.sweeping import wave_count
 
 Solved = Solution | CavityField
 

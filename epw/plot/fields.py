@@ -18,9 +18,11 @@ from epw.plot.slices import cavity_slice, draw_slice, label_slice
 from epw.plot.views import boundary_map, slice_map
 from epw.solver.solution import Solution
 from epw.trefftz.field import CavityField
+from epw.trefftz.reduced.shapes import Shape
 
 Function = Callable[[Array], Any]
 _PIXELS = 321
+_A_RADIAN, _FEWEST = 3, 48  # values of a shape, each way: straight lines between them err by 1%
 _PEAK = 0.5  # percent of a slice: round a source, which would leave the rest in one colour
 _DECIBELS = 40  # the span of a scale of levels
 _PARTS: dict[str, tuple[Function, str]] = {
@@ -39,16 +41,39 @@ def _view(domain: Domain, view: str, at: float | None) -> tuple[Array, Array, Ar
 
 
 def _own_domain(u: Function) -> Any:
-    return u.cavity if isinstance(u, CavityField) else getattr(u, "domain", None)
+    return u.cavity if isinstance(u, CavityField | Shape) else getattr(u, "domain", None)
+
+
+def _interpolated(shape: Shape, axes: list[Any]) -> Array:
+    """A shape is smooth and costs many fields, so most pixels lie between its values."""
+    from scipy import ndimage
+
+    coarse, places = [], []
+    for axis in map(np.atleast_1d, axes):
+        count = min(max(int(_A_RADIAN * abs(shape.kappa) * np.ptp(axis)), _FEWEST), len(axis))
+        coarse.append(np.linspace(axis[0], axis[-1], count))
+        places.append(np.linspace(0, count - 1, len(axis)))
+    values = shape.on_grid(*coarse)
+    nearest = ndimage.distance_transform_edt(np.isnan(values), None, False, True)
+    found = ndimage.map_coordinates(
+        values[*nearest], np.meshgrid(*places, indexing="ij"), order=1, mode="nearest"
+    )
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
+    return np.where(shape.cavity.contains(points), found, np.nan)
 
 
 def _sampled(u: Function, domain: Domain | Scene, view: str, grid: tuple[Array, ...]) -> Array:
     """The function's values, and NaN outside the domain."""
     across, up, points = grid
-    if view != "boundary" and isinstance(u, Solution | CavityField) and domain is _own_domain(u):
+    if (
+        view != "boundary"
+        and isinstance(u, Solution | CavityField | Shape)
+        and domain is _own_domain(u)
+    ):
         axes, normal = [across, up], "xyz".index(view)
         axes.insert(normal, points[0, 0, normal])
-        sheet = u.on_grid(*axes).squeeze(normal).swapaxes(0, 1)
+        sheet = _interpolated(u, axes) if isinstance(u, Shape) else u.on_grid(*axes)
+        sheet = sheet.squeeze(normal).swapaxes(0, 1)
         inside = ~np.isnan(sheet).reshape(*sheet.shape[:2], -1).all(axis=2)
         found = sheet[inside]
     else:

@@ -1,4 +1,4 @@
-"""The figures of `epw solve`: the room, beside its response or beside slices of its field."""
+"""The figures of the commands: a room beside its response, or slices of its field or shapes."""
 
 import io
 from collections.abc import Sequence
@@ -10,20 +10,27 @@ from numpy.typing import ArrayLike
 from epw._checks import Array
 from epw._extras import optional
 from epw._files import PathLike
+from epw.acoustics.impulses import ImpulseResponse
+from epw.cells.layout import Layout
 from epw.cells.scene import Scene, layout_of
 from epw.plot import figures
 from epw.plot.cavities import SOURCE, cavity, draw_cells, draw_walls, wall_colours
 from epw.plot.directions import directivity
 from epw.plot.fields import field
+from epw.plot.impulses import decay, impulse_response
 from epw.plot.responses import MOST_CURVES, response
 from epw.plot.slices import default_level, slice_inches
 from epw.trefftz.accuracy.far import outwards
 from epw.trefftz.exterior_field import ExteriorField
 from epw.trefftz.field import CavityField
+from epw.trefftz.reduced.shapes import Shape
+from epw.trefftz.resonating import Resonances
 from epw.trefftz.sweeping import Response
 
 _ROOM = 4.2  # inches
 _DRAFT_DPI = 50
+MOST_SHAPES, _SHAPES_A_ROW = 12, 4
+_LEVELS, _PLAN_FIRST = np.linspace(0.04, 0.96, 12), 4  # of slices to try; the plan's advantage
 _DIRECTIONS, _STEEP = 400, 0.5  # to look for a peak in; and a sine that a plan would not show
 
 
@@ -97,15 +104,16 @@ def leak(walls: Sequence[Array], openings: Sequence[Array], unit: str) -> Any:
     return figure
 
 
-def with_response(room: Scene, sources: Array, swept: Response, sound_speed: float) -> Any:
-    figure = _figure(_ROOM + 6.6, 3.9)
-    places = figure.add_gridspec(1, 2, width_ratios=[_ROOM, 6.6], wspace=0.1)
-    ax = figure.add_subplot(places[0], projection="3d")
-    draw_walls(ax, room, "m", {}, also=np.vstack([sources, swept.receivers]))
-    is_few, floor = len(swept.receivers) <= MOST_CURVES, layout_of(room).low[2]
-    for x, y, z in [*sources, *(swept.receivers if is_few else ())]:  # stems tell depth from height
+def _beside_room(room: Scene, sources: Array, receivers: Array, count: int) -> list[Any]:
+    """So many axes, one above the other."""
+    figure = _figure(_ROOM + 6.6, 2.6 + 1.3 * count)
+    places = figure.add_gridspec(count, 2, width_ratios=[_ROOM, 6.6], wspace=0.1)
+    ax = figure.add_subplot(places[:, 0], projection="3d")
+    draw_walls(ax, room, "m", {}, also=np.vstack([sources, receivers]))
+    is_few, floor = len(receivers) <= MOST_CURVES, layout_of(room).low[2]
+    for x, y, z in [*sources, *(receivers if is_few else ())]:  # stems tell depth from height
         ax.plot([x, x], [y, y], [floor, z], "k:", lw=0.8, marker=".", ms=3, markevery=[0], zorder=4)
-    _mark_receivers(ax, swept.receivers)
+    _mark_receivers(ax, receivers)
     if len(sources):
         ax.plot(*sources.T, label="source", **SOURCE)
         ax.legend(
@@ -115,17 +123,60 @@ def with_response(room: Scene, sources: Array, swept: Response, sound_speed: flo
             fontsize="small",
             handletextpad=0.2,
         )
-    response(swept, figure.add_subplot(places[1]), sound_speed=sound_speed)
+    return [figure.add_subplot(places[row, 1]) for row in range(count)]
+
+
+def with_response(room: Scene, sources: Array, swept: Response, sound_speed: float) -> Any:
+    (ax,) = _beside_room(room, sources, swept.receivers, 1)
+    return response(swept, ax, sound_speed=sound_speed).figure
+
+
+def with_impulse(room: Scene, sources: Array, receivers: Array, h: ImpulseResponse) -> Any:
+    above, below = _beside_room(room, sources, receivers, 2)
+    decay(h, below).get_legend().remove()
+    return impulse_response(h, above).set_xlabel("").figure
+
+
+def _telling_slice(shape: Shape) -> tuple[str, float]:
+    """That on which the shape varies most: a slice through the middle is often a node."""
+    layout = layout_of(shape.cavity)
+    axes = layout.low[:, None] + np.outer(layout.high - layout.low, _LEVELS)
+    values = np.ma.masked_invalid(shape.on_grid(*axes).real)
+    scores = [
+        (own.var(axis=1) * own.count(axis=1)).filled(0)
+        for own in (np.moveaxis(values, k, 0).reshape(len(_LEVELS), -1) for k in range(3))
+    ]
+    scores[_plan(layout)] *= _PLAN_FIRST
+    normal, level = np.unravel_index(np.argmax(scores), np.shape(scores))
+    return "xyz"[normal], axes[normal, level]
+
+
+def with_shapes(found: Resonances, titles: Sequence[str]) -> Any:
+    count = min(len(found), MOST_SHAPES)
+    columns = min(count, _SHAPES_A_ROW)
+    figure = _figure(4 * columns, 3 * -(-count // columns))
+    for k in range(count):
+        ax, (view, level) = (
+            figure.add_subplot(-(-count // columns), columns, k + 1),
+            _telling_slice(found.shape(k)),
+        )
+        field(found.shape(k), ax, view=view, at=level, unit="m")
+        ax.set_title(f"{k + 1}: {titles[k]}; {view} = {level:.2g} m", y=1, size="medium")
     return figure
 
 
+def _plan(layout: Layout) -> int:
+    """The axis of the shortest extent, across which lies the plan whichever axis is up."""
+    return 2 - int(np.argmin((layout.high - layout.low)[::-1]))
+
+
 def with_slices(solved: CavityField, receivers: Array | None, unit: str) -> Any:
-    """Across the room's shortest extent, which gives the plan whichever axis is up.
+    """The plan.
 
     In open space it holds the direction of the strongest far field, which is drawn too.
     """
     layout, is_open = layout_of(solved.cavity), isinstance(solved, ExteriorField)
-    normal = 2 - int(np.argmin((layout.high - layout.low)[::-1]))
+    normal = _plan(layout)
     if isinstance(solved, ExteriorField) and layout.frame:
         directions = outwards(layout.frame, _DIRECTIONS)
         peak = np.abs(directions[np.abs(solved.far_field(directions)).argmax()])

@@ -10,6 +10,7 @@ from epw._checks import Array
 from epw._machine import blas_threads, within_quotas
 from epw.trefftz.basis.outer import Outgoing
 from epw.trefftz.field import CellField
+from epw.trefftz.physics.drive import Drive
 from epw.trefftz.physics.flux import VALUE, Trace
 from epw.trefftz.problem import Problem
 from epw.trefftz.system.assembly import Assembly, of_waves, side_by_side
@@ -54,11 +55,12 @@ class Solution(NamedTuple):
         rows[:, :3], rows[:, 3:] = normals, (trace.of_value.real, trace.of_value.imag)
         return combine(self.sets[cell], columns, points, None if trace == VALUE else rows)
 
-    def fields(self, problem: Problem) -> list[CellField]:
-        """Those of the problem's own right side, which comes first."""
-        drive = problem.right_side.drive
+    def fields(self, problem: Problem, drive: Drive | None = None) -> list[CellField]:
+        """Those of the problem's own right side, which comes first, or of the last one's drive."""
+        own = slice(-drive.fields, None) if drive else slice(problem.right_side.columns)
+        drive = drive or problem.right_side.drive
         return [
-            CellField(cell.planes, waves, columns[:, : drive.fields].copy(), known)
+            CellField(cell.planes, waves, columns[:, own].copy(), known)
             for cell, waves, columns, known in zip(
                 problem.cells, self.sets, self.coefficients, drive.known, strict=False
             )

@@ -31,6 +31,7 @@ _FEWEST_DIGITS = 2
 _FINEST = 0.01  # of the slack: over a shorter wave, rounding in its phase would cost 9 digits
 _FIT = 30  # misfits: waves that are shorter would see that the faces of a cell do not close
 _DATA_ERROR = 1e-3  # of the tolerance, on each panel, so that even a thousand panels do no harm
+_LOAD_ERROR = 0.2  # the same, for loads: their fields are not returned, and only help a model
 
 
 def _surfaces(walls: list[Wall], laws: Mapping[str, Law]) -> list[tuple[Array, complex]]:
@@ -120,3 +121,9 @@ class Problem:
         drives = self.sources, self.incident
         drive = Drive(self.layout, self.partition, self.laws, *drives, self.kappa)
         return RightSide(self.sides, drive, self.layout.diameter, _DATA_ERROR * self.tol)
+
+    def right_side_for(self, loads: Array) -> RightSide:
+        """For more sources, between the same walls at rest."""
+        laws = {name: law._replace(data=0) for name, law in self.laws.items()}
+        drive = Drive(self.layout, self.partition, laws, loads, self.incident[:0], self.kappa)
+        return RightSide(self.sides, drive, self.layout.diameter, _LOAD_ERROR * self.tol)

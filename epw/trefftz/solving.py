@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,7 +56,13 @@ _TOO_LARGE, _WAVELENGTHS = 250, 200  # metres, or wavelengths, across: more is n
 _ROUGH = 3  # times the error: data that are left unresolved count from here, as they overstate it
 
 
-def _gigabytes(size: float) -> str:
+class Solved(NamedTuple):
+    field: CavityField  # with its doubts not yet issued
+    plan: Plan  # to start from at a nearby κ
+    loaded: list[CavityField]  # that of the loads, if there were any
+
+
+def gigabytes(size: float) -> str:
     return f"{size / 1e9:,.0f} GB" if size >= 1e11 else f"{size / 1e9:.2g} GB"
 
 
@@ -64,8 +71,8 @@ def _too_large(request: Request, least: Discrete) -> str:
     extents = layout.frame.high - layout.frame.low if layout.frame else layout.high - layout.low
     diameter = float(np.linalg.norm(extents))
     across, whole = kappa.real * diameter / (2 * np.pi), "model" if layout.frame else "cavity"
-    needs = f"{least.size:,} waves and about {_gigabytes(least.memory)} of memory"
-    budget = f"the budget is {_gigabytes(request.budget)}"
+    needs = f"{least.size:,} waves and about {gigabytes(least.memory)} of memory"
+    budget = f"the budget is {gigabytes(request.budget)}"
     still = sum(
         space.size_at_rest(level)
         for space, level in zip(least.problem.spaces, least.levels, strict=True)
@@ -112,9 +119,13 @@ def _doubt(estimate: Estimate, tol: float, reason: str) -> str:
 
 @quiet
 def solve_request(
-    request: Request, kappa: complex, report: Report | None = None, start: Plan | None = None
-) -> tuple[CavityField, Plan]:
-    """The field, with its doubts not yet issued, and the plan to start from at a nearby κ."""
+    request: Request,
+    kappa: complex,
+    report: Report | None = None,
+    start: Plan | None = None,
+    loads: Array | None = None,
+) -> Solved:
+    """`loads` are more sources, which share the waves but have no say in them."""
     problem, tol = problem_at(request, kappa, start.seams if start else None), request.tol
     levels: Array | float = first_level(problem)
     if start and len(start.levels) == len(problem.spaces):
@@ -127,8 +138,11 @@ def solve_request(
             problem = step.problem
             estimator = Estimator(step.problem, request.receivers)
             kept = None
-        solution = step.solve([problem.right_side, estimator.watch.right_side], request.seed)
-        estimate = estimator.estimate(solution)
+        more = [] if loads is None else [problem.right_side_for(loads)]
+        watched = [problem.right_side, estimator.watch.right_side]
+        solution, count = step.solve(watched + more, request.seed), sum(s.columns for s in watched)
+        without_loads = [own[:, :count] for own in solution.coefficients]
+        estimate = estimator.estimate(solution._replace(coefficients=without_loads))
         history.append((step.size, float(estimate.errors.max())))
         if kept is None or not estimate.confirms(kept[1]):
             kept = solution, estimate
@@ -152,7 +166,12 @@ def solve_request(
         columns = solution.coefficients[-1][:, : drive.fields].copy()
         beyond = Beyond(frame.open_planes, solution.outer, columns)
         field = ExteriorField(beyond, drive.free, *inner, doubts, history)
-    return field, refinement.plan()
+    others = [
+        CavityField(request.cavity, loads, parts, (side.columns,), np.zeros(side.columns))
+        for side in more
+        if loads is not None and (parts := solution.fields(problem, side.drive))
+    ]
+    return Solved(field, refinement.plan(), others)
 
 
 def _to_stderr(size: int, error: float) -> None:
@@ -211,7 +230,7 @@ def solve(
     kappa = check.wavenumber(kappa)
     request = checked_request(cavity, source, receivers, walls, tol, seed, max_memory, incident)
     report = progress if callable(progress) else _to_stderr if progress else None
-    field, _ = solve_request(request, kappa, report)
+    field = solve_request(request, kappa, report).field
     for doubt in field.doubts:
         warn(doubt)
     return field

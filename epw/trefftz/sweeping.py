@@ -1,12 +1,10 @@
 """`sweep`: the field at some receivers, over many wavenumbers."""
 
-import functools
 import sys
-import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,24 +12,24 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
-from epw._files import PathLike, require_writable
+from epw._files import PathLike
 from epw._machine import memory_budget
 from epw._quotas import memory
-from epw._warnings import in_words, warn
-from epw.cases import Case, Row, runner
+from epw._warnings import in_words, quiet, warn
+from epw.cases import runner
 from epw.cells.cavity import Cavity
 from epw.cells.exterior import Exterior
-from epw.cells.scene import layout_of, model_in
 from epw.geometry.polyhedron import Polyhedron
-from epw.trefftz.accuracy.refinement import Plan
-from epw.trefftz.exterior_field import ExteriorField, outer_fields
-from epw.trefftz.field import CavityField, cell_fields
+from epw.trefftz.answers import Answer, Solver, answer_of, request_at, require_folder
+from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import RIGID, Walls
+from epw.trefftz.reduced.responses import Responder
 from epw.trefftz.request import Request, checked_request
-from epw.trefftz.solving import problem_at, solve_request
+from epw.trefftz.solving import problem_at
 
 Progress = Callable[[int, int], None]
 
+METHODS = "auto", "direct", "model"
 _NAMED = 8  # doubtful wavenumbers in the warning
 
 
@@ -46,7 +44,8 @@ class Response:
     errors, sizes, doubts
         For each wavenumber: the `error` of its field, the number of waves, and the warnings that
         `solve` would have given. The error holds at each receiver, relative to the field around
-        it, so a value at a node is less accurate than that.
+        it, so a value at a node is less accurate than that. Where the model gave the values, the
+        size is that of the nearest solve.
 
     >>> import epw
     >>> duct, walls = epw.Cavity.box((3, 1, 1)), {"x0": epw.Dirichlet(1), "x1": epw.Robin(1)}
@@ -70,11 +69,6 @@ class Response:
         )
 
 
-def wave_count(field: CavityField) -> int:
-    outer = outer_fields(field)[0].functions.size if isinstance(field, ExteriorField) else 0
-    return outer + sum(len(part.waves) for part in cell_fields(field)[0])
-
-
 def shared_memory(max_memory: float | None, workers: int | None) -> float | None:
     """The budget of one solve. By default, local workers share half of the machine's memory."""
     if max_memory is None and workers is not None:
@@ -89,99 +83,41 @@ def _checked_kappas(kappas: ArrayLike) -> list[complex]:
     return [check.wavenumber(k if k.imag else k.real, "each of kappas") for k in given.tolist()]
 
 
-def _at(request: Request, kappa: complex) -> Request:
-    """With each admittance as its number at this κ, which can be checked, compared and sent."""
-    try:
-        return request._replace(
-            conditions={name: c.at(kappa) for name, c in request.conditions.items()}
-        )
-    except ValueError as error:
-        raise ValueError(f"at kappa={kappa:g}: {error}") from error
-
-
-@functools.lru_cache(maxsize=8)
-def _served(run: str) -> dict[complex, Plan]:
-    """The plan that suited each κ which this process, or this Dask worker, solved in one run."""
-    return {}
-
-
-def _start(served: dict[complex, Plan], kappa: complex) -> Plan | None:
-    """The lower of the two nearest, so that one hard wavenumber makes no other dear."""
-    nearest = [served[other] for other in sorted([*served], key=lambda k: abs(k - kappa))[:2]]
-    return min(nearest, key=lambda plan: plan.levels.mean()) if len(nearest) == 2 else None
-
-
-def _row(field: CavityField, receivers: Array) -> Row:
-    values = field(receivers)
-    return {
-        "re": values.real.tolist(),
-        "im": values.imag.tolist(),
-        "error": field.error,
-        "size": wave_count(field),
-        "doubts": field.doubts,
-    }
-
-
-def _solved(run: str, request: Request, kappa: complex) -> list[Row]:
-    field, plan = solve_request(request, kappa, start=_start(_served(run), kappa))
-    if not field.doubts:
-        _served(run)[kappa] = plan
-    return [_row(field, request.receivers)]
-
-
-def _response(kappas: Sequence[complex], receivers: Array, rows: Sequence[Row]) -> Response:
-    re, im, errors, sizes = (
-        np.array([row[key] for row in rows]) for key in ("re", "im", "error", "size")
-    )
-    return Response(
-        frozen(np.array(kappas)),
-        receivers,
-        frozen(re + 1j * im),
-        frozen(errors),
-        frozen(sizes),
-        tuple(tuple(row["doubts"]) for row in rows),
-    )
+def _response(kappas: Sequence[complex], receivers: Array, answers: Sequence[Answer]) -> Response:
+    values, errors, sizes, doubts, _ = zip(*answers, strict=True)
+    arrays = [frozen(np.array(own)) for own in (kappas, values, errors, sizes)]
+    return Response(arrays[0], receivers, arrays[1], arrays[2], arrays[3], doubts)
 
 
 def response_at(field: CavityField, receivers: Array) -> Response:
     """One field as a sweep of one wavenumber."""
-    return _response([field.kappa], receivers, [_row(field, receivers)])
+    return _response([field.kappa], receivers, [answer_of(field, receivers)])
 
 
-def _shared_inputs(request: Request) -> list[Any]:
-    (vertices, faces, walls), *air, _ = model_in(request.cavity)
-    mesh = [vertices, np.concatenate(faces), np.array([*map(len, faces)]), walls, air]
-    mesh += [str(frame.ground)] if (frame := layout_of(request.cavity).frame) else []
-    return [mesh, *request._replace(cavity=None, conditions=None)]  # type: ignore[arg-type]
-
-
-def sweep_request(
+@contextmanager
+def sweeper(
     request: Request,
-    kappas: Sequence[complex],
+    method: str,
     report: Progress,
     workers: int | None,
     scheduler: str | None,
     folder: Path | None,
-) -> Response:
-    """The response for checked arguments, with its doubts not yet issued."""
-    run, shared = uuid.uuid4().hex, _shared_inputs(request)
-    cases = [
-        Case(functools.partial(_solved, run, own, k), [shared, k, own.conditions])
-        for k in kappas
-        for own in [_at(request, k)]
-    ]
+) -> Iterator[Callable[[Sequence[complex]], Response]]:
+    """A function of wavenumbers, which keeps its solves. Its doubts are not yet issued."""
+    check.option(method, "method", METHODS)
     if folder:
-        for name, condition in request.conditions.items():
-            if callable(condition.data):
-                raise ValueError(
-                    f"the data of the wall {name!r} are a function, so a later run could not tell "
-                    "whether saved results belong to them; leave out folder, or give numbers"
-                )
-        folder.mkdir(parents=True, exist_ok=True)
-        require_writable(cases[0].path(folder))
-    with runner(workers, scheduler) as run_cases:
-        parts = run_cases(cases, folder, lambda done: report(round(done * len(cases)), len(cases)))
-    return _response(kappas, request.receivers, [row for (row,) in parts])
+        require_folder(request, folder)
+
+    @quiet
+    def response(kappas: Sequence[complex]) -> Response:
+        answers = responder.answers(
+            kappas, lambda done: report(round(done * len(kappas)), len(kappas))
+        )
+        return _response(kappas, request.receivers, answers)
+
+    with runner(workers, scheduler) as run:
+        responder = Responder(Solver(request, run, folder), method)
+        yield response
 
 
 def doubts_in_short(response: Response, names: Sequence[str]) -> list[str]:
@@ -197,8 +133,12 @@ def doubts_in_short(response: Response, names: Sequence[str]) -> list[str]:
     ]
 
 
-def _to_stderr(done: int, count: int) -> None:
-    print(f"{done} of {count} wavenumbers", file=sys.stderr)
+def reporter(progress: bool | Progress) -> Progress:
+    def to_stderr(done: int, count: int) -> None:
+        if progress:
+            print(f"{done} of {count} wavenumbers", file=sys.stderr)
+
+    return progress if callable(progress) else to_stderr
 
 
 def sweep(
@@ -216,6 +156,7 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     folder: PathLike | None = None,
+    method: str = "auto",
 ) -> Response:
     """The field of `solve` at `receivers` (n, 3), for each of `kappas`.
 
@@ -224,13 +165,17 @@ def sweep(
     and do not affect the others. Each starts from the waves that its neighbours needed, so runs
     in another order agree within `tol`, not to the last digit.
 
+    method
+        "direct" solves at each wavenumber. "model" solves at a few, and fills in the rest with a
+        rational function of κ. It checks that against other solves, and solves directly wherever
+        it cannot meet `tol`, and in open space. "auto" takes the model where that saves time.
     progress
         True to report on standard error, or a function of the numbers done and asked for.
     workers, scheduler
         With the extra `cluster`: start this many local processes, or use a running Dask cluster.
         `max_memory` is for each of them.
     folder
-        Each wavenumber is saved there as it finishes, and is not solved again for the same
+        Each solve is saved there as it finishes, and is not solved again for the same
         inputs. The walls' data must then be numbers; admittances may still be functions.
 
     >>> import epw
@@ -243,15 +188,10 @@ def sweep(
     budget, points = shared_memory(max_memory, workers), check.points(receivers, "receivers")
     request = checked_request(cavity, source, points, walls, tol, seed, budget, incident)
     highest = max(listed, key=abs)
-    problem_at(_at(request, highest), highest)
-    response = sweep_request(
-        request,
-        listed,
-        progress if callable(progress) else _to_stderr if progress else lambda done, count: None,
-        workers,
-        scheduler,
-        None if folder is None else Path(folder),
-    )
+    problem_at(request_at(request, highest), highest)
+    path = None if folder is None else Path(folder)
+    with sweeper(request, method, reporter(progress), workers, scheduler, path) as respond:
+        response = respond(listed)
     for doubt in doubts_in_short(response, [f"kappa={kappa:g}" for kappa in listed]):
         warn(doubt)
     return response

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import epw
 from epw.cli import app, flags
-from epw.trefftz import sweeping
+from epw.trefftz import answers
 
 ROOM = "solve box:5,4,3 --source 1,1.3,0.8 --wall all=0.2"
 SWEEP = f"{ROOM} --frequency 30:50:10 --receivers seats.csv"
@@ -104,15 +104,15 @@ def test_a_doubtful_frequency_exits_1_and_keeps_its_row():
 
 @pytest.mark.parametrize(("seats", "resumed"), [(None, 2), ("1 2 2", 0)])
 def test_the_same_command_resumes_unless_a_file_has_changed(seats, resumed, monkeypatch):
-    solve_request = sweeping.solve_request
+    solve_request = answers.solve_request
 
-    def interrupted(request, kappa, start):
+    def interrupted(request, kappa, start, loads):
         if kappa > 0.9:
             raise KeyboardInterrupt
-        return solve_request(request, kappa, start=start)
+        return solve_request(request, kappa, start=start, loads=loads)
 
     with monkeypatch.context() as patch:
-        patch.setattr(sweeping, "solve_request", interrupted)
+        patch.setattr(answers, "solve_request", interrupted)
         run(f"{SWEEP} --json", 130)
     if seats:
         Path("seats.csv").write_text(seats)
@@ -146,7 +146,7 @@ def test_the_last_frequency_survives_rounding(text, expected):
 
 def test_a_walls_own_flag_wins_over_all_and_a_later_over_an_earlier():
     walls = ["x0=soft", "all=0.5", "all=0.1", "x1=1", "x1=0.2 − 0.1i", "y0=rigid", "y1=(1+2j)"]
-    assert flags.conditions(walls, ["x0=1", "floor=-2i"], epw.Cavity.box((1, 1, 1))) == {
+    assert flags.conditions(walls, ["x0=1", "floor=-2i"], epw.Cavity.box((1, 1, 1)), 343) == {
         "x0": epw.Dirichlet(1),
         "x1": epw.Robin(0.2 - 0.1j),
         "y0": epw.Neumann(),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import epw
-from epw.trefftz import sweeping
+from epw.trefftz import answers
 
 SIZE, SOURCE, TOL = (5, 4, 3), (1, 1.3, 0.8), 1e-3
 BOX = epw.Cavity.box(SIZE)
@@ -29,13 +29,13 @@ def plain():
 @pytest.fixture
 def starts(monkeypatch):
     """The plan from which each solve was told to start."""
-    heard, solve_request = [], sweeping.solve_request
+    heard, solve_request = [], answers.solve_request
 
-    def listening(request, kappa, start):
+    def listening(request, kappa, start, loads):
         heard.append(start)
-        return solve_request(request, kappa, start=start)
+        return solve_request(request, kappa, start=start, loads=loads)
 
-    monkeypatch.setattr(sweeping, "solve_request", listening)
+    monkeypatch.setattr(answers, "solve_request", listening)
     return heard
 
 
@@ -71,13 +71,14 @@ def test_a_resonance_is_flagged_once_and_spoils_nothing(starts):
 
 
 def test_the_start_follows_the_neighbours_up_and_comes_down_again(starts, monkeypatch):
-    listening = sweeping.solve_request
+    listening = answers.solve_request
 
-    def hard_at_first(request, kappa, start):
-        field, plan = listening(request, kappa, start)
-        return field, plan._replace(levels=np.full(1, 5)) if kappa in (0.5, 0.51, 0.56) else plan
+    def hard_at_first(request, kappa, start, loads):
+        solved = listening(request, kappa, start, loads)
+        hard = solved._replace(plan=solved.plan._replace(levels=np.full(1, 5)))
+        return hard if kappa in (0.5, 0.51, 0.56) else solved
 
-    monkeypatch.setattr(sweeping, "solve_request", hard_at_first)
+    monkeypatch.setattr(answers, "solve_request", hard_at_first)
     sweep(kappas=np.arange(50, 58) / 100)
     levels = [start and start.levels[0] for start in starts]
     assert levels[2] > 4 > levels[5]  # plain solves start at 0.6

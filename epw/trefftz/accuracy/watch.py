@@ -8,7 +8,7 @@ import numpy as np
 
 from epw._checks import Array
 from epw.cells.frame import OPEN
-from epw.cells.parts import parts_of
+from epw.cells.parts import STEPS, parts_of, points_in
 from epw.geometry import convex
 from epw.geometry.convex import Cell
 from epw.geometry.domain import fibonacci
@@ -26,16 +26,6 @@ _CLEARANCE = 0.3  # of the centre's: a dual stays so far from its cell's faces, 
 _DUAL_DATA_ERROR = 1e-3  # only the size of a dual's residual counts
 _AROUND = 24  # points that measure the field around a receiver
 _WIDTH = 6  # a cube's width over its volume per area
-# The steps of a sequence that fills a cube of four dimensions evenly.
-_STEPS = 1.1673039782614187 ** -np.arange(1, 5)
-
-
-def _points_in(cell: Cell, count: int) -> Array:
-    corners, volumes = cell.cones[0], cell.cones[1].clip(0)
-    shares = (np.arange(1, count + 1)[:, None] * _STEPS) % 1
-    cones = np.searchsorted(volumes.cumsum()[:-1], shares[:, 0] * volumes.sum())
-    weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
-    return np.einsum("nc,nci->ni", weights, corners[cones])
 
 
 def _clear_of_faces(cell: Cell, point: Array, kappa: complex) -> Array:
@@ -76,7 +66,7 @@ class Watch:
         self.holds_cell = self.parts == np.arange(self.parts.max() + 1)[:, None]
         self.widths = np.minimum(_WIDTH * self.part_volumes / areas, self.part_volumes ** (1 / 3))
         counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int).clip(_LEAST_POINTS)
-        self.points = np.vstack([*map(_points_in, cells, counts)])
+        self.points = np.vstack([*map(points_in, cells, counts)])
         self.cells = np.repeat(np.arange(len(cells)), counts)
         self.weights = (volumes / counts)[self.cells]
 
@@ -134,7 +124,7 @@ class Watch:
         """Within half a wavelength and the part's width, over which a field cannot fade much."""
         problem, parts = self._problem, self.parts[self.receiver_cells]
         radii = np.minimum(self.widths[parts], np.pi / abs(problem.kappa))
-        shares = ((np.arange(1, _AROUND + 1) * _STEPS[0]) % 1) ** (1 / 3)
+        shares = ((np.arange(1, _AROUND + 1) * STEPS[0]) % 1) ** (1 / 3)
         points = self.receivers[:, None] + radii[:, None, None] * shares[:, None] * fibonacci(
             _AROUND
         )

@@ -1,0 +1,1 @@
+"""Reduced models: resonances and whole responses from a few solves."""
