@@ -17,12 +17,14 @@ from benchmarks import (
     rooms,
     tolerances,
     trust,
+    vectors,
 )
 from epw._names import choose
 
 GROUPS = {
     "fits": fits.against_the_recipe,
     "workloads": fits.workloads,
+    "vectors": vectors.against_the_recipe,
     "evaluation": evaluation.plane_waves,
     "faces": faces.against_quadrature,
     "start": evaluation.start,

@@ -3,8 +3,8 @@
 Statement numbers refer to N. Galante, *Evanescent Plane Wave Approximation of Helmholtz Solutions
 in Spherical Domains*, master's thesis, University of Pavia, 2021–22.
 
-`epw.acoustics`, `epw.reference`, `epw.validation`, `epw.experiments` and `epw.plot` load on first
-use.
+`epw.acoustics`, `epw.maxwell`, `epw.elastic`, `epw.reference`, `epw.validation`, `epw.experiments`
+and `epw.plot` load on first use.
 """
 
 import importlib
@@ -47,6 +47,12 @@ from epw.trefftz.physics.walls import Dirichlet, Neumann, Robin
 from epw.trefftz.resonating import Resonances, resonances
 from epw.trefftz.solving import solve
 from epw.trefftz.sweeping import Response, sweep
+from epw.vector.spherical import (
+    log_vector_beta,
+    vector_beta,
+    vector_modal_coefficient,
+    vector_spherical_wave,
+)
 from epw.waves.directions import direction, log_modal_coefficient, modal_coefficient
 from epw.waves.expansion import SphericalExpansion, random_solution
 from epw.waves.faces import face_integrals
@@ -102,6 +108,7 @@ __all__ = [
     "log_reproducing_kernel",
     "log_spherical_wave",
     "log_tau",
+    "log_vector_beta",
     "log_zeta_density",
     "modal_coefficient",
     "mode_index",
@@ -124,12 +131,23 @@ __all__ = [
     "tau",
     "tau_bounds",
     "tetrahedron",
+    "vector_beta",
+    "vector_modal_coefficient",
+    "vector_spherical_wave",
     "zeta_cdf",
     "zeta_density",
 ]
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name in ("acoustics", "reference", "validation", "experiments", "plot"):
+    if name in (
+        "acoustics",
+        "maxwell",
+        "elastic",
+        "reference",
+        "validation",
+        "experiments",
+        "plot",
+    ):
         return importlib.import_module(f"epw.{name}")
     raise AttributeError(f"module 'epw' has no attribute {name!r}")

@@ -139,6 +139,11 @@ def degree(value: Any, name: str = "ell") -> int:
     return integer(value, name, 0, MAX_DEGREE)
 
 
+def vector_degrees(kind: Any, ell: Array) -> None:
+    least = option(kind, "kind", ("L", "M", "N")) != "L"
+    require(ell >= least, "ell", ell, f"at least 1 for the kind {kind!r}")
+
+
 def modes(ell: ArrayLike, m: ArrayLike) -> tuple[Array, Array]:
     """Degrees and orders with |m| ≤ ℓ, broadcast against each other."""
     ell, m = degrees(ell), integers(m, "m", -MAX_DEGREE, MAX_DEGREE)

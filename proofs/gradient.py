@@ -18,6 +18,7 @@ import sympy as sp
 from sympy import I, sqrt
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 x, y, z = sp.symbols("x y z", real=True)
 r, kappa = sp.symbols("r kappa", positive=True)
@@ -33,6 +34,9 @@ def stated(ell, m, step):
     return step * sqrt(down * (down - 1) / below), step * sqrt((up + 1) * (up + 2) / above)
 
 
+@rests_on(
+    "harmonics.coupling_coefficients", "jacobi_anger.rotated_direction", "orthogonality.harmonics"
+)
 def test_coefficients():
     """The factor i · i^(ℓ∓1)/i^ℓ keeps the lower coefficient of a product and negates the upper."""
     p, q = sp.symbols("p q", positive=True)

@@ -72,5 +72,5 @@ def strengths(marked: dict[str, Step] | None = None) -> dict[str, str | int]:
         degree = reach(name)  # also for a step that concludes nothing, to check its names
         for number in marks.proves:
             best[number] = max(best.get(number, 0), degree)
-    numbers = sorted(best, key=lambda number: [*map(int, number.split("."))])
+    numbers = sorted(best, key=lambda number: [part.zfill(2) for part in number.split(".")])
     return {number: "all" if best[number] == math.inf else int(best[number]) for number in numbers}

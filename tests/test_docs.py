@@ -53,7 +53,17 @@ def test_the_map_names_every_claim_and_proof():
 
 @pytest.mark.parametrize(
     "module",
-    [epw, epw.acoustics, epw.special, epw.reference, epw.validation, epw.experiments, epw.plot],
+    [
+        epw,
+        epw.acoustics,
+        epw.maxwell,
+        epw.elastic,
+        epw.special,
+        epw.reference,
+        epw.validation,
+        epw.experiments,
+        epw.plot,
+    ],
 )
 def test_every_public_name_has_an_example(module):
     public = [getattr(module, name) for name in module.__all__]

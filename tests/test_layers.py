@@ -19,6 +19,8 @@ LAYERS = [
     "herglotz",
     "sampling",
     "solver",
+    "vector",
+    "maxwell elastic",
     "trefftz",
     "io",
     "acoustics",

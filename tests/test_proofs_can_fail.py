@@ -59,6 +59,14 @@ FAULTS = {
     "direction of the inverse rotation": ("direction", lambda f, a, t: f(a[::-1], t)),
     "coupling for positive orders": ("coupling", lambda f, ell, m, step: f(ell, m + 1, step)),
     "root by cases": ("branch_root", lambda f, w: sp.sign(w) * sp.sqrt(w**2 - 1)),
+    "M with the opposite order": ("vector_expansion.of_m", lambda f, ell, m: f(ell, -m)),
+    "M not normalised": ("vector_expansion.of_m", lambda f, *a: 2 * f(*a)),
+    "N like L": ("vector_expansion.n_over_l", lambda f, side: f(0)),
+    "polarised along the decay": (
+        "vector_waves.polarizations",
+        lambda f, d: (d.applyfunc(sp.im), f(d)[1]),
+    ),
+    "div with the other sign": ("vector_waves.grad_div", lambda f, u: -f(u)),
     "flux along w": ("polygon.flux", lambda f, w: f(w).conjugate()),
     "flux over w·w": ("polygon.flux", lambda f, w: w / w.dot(w)),
     "clockwise sides": ("polygon.side_term", lambda f, w, a, b: f(w, b, a)),
@@ -89,6 +97,13 @@ FAULTS = {
 }
 
 CASES = [
+    ("M with the opposite order", "vector_expansion.test_m_by_differentiation"),
+    ("M with the opposite order", "vector_expansion.test_triples_are_orthogonal"),
+    ("N like L", "vector_expansion.test_n_is_l_reweighted"),
+    ("N like L", "vector_expansion.test_expansion"),
+    ("M not normalised", "vector_expansion.test_bound"),
+    ("polarised along the decay", "vector_waves.test_polarizations"),
+    ("div with the other sign", "vector_waves.test_plane_waves"),
     ("dropped Condon-Shortley sign", "addition_theorem.test_proposition"),
     ("dropped Condon-Shortley sign", "jacobi_anger.test_plane_wave_expansion"),
     ("dropped sign in the polynomial", "harmonics.test_real_directions"),

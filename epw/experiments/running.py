@@ -27,11 +27,12 @@ from epw.experiments import (
     sources,
     spherical,
     stability,
+    vectors,
 )
 from epw.experiments.study import Case, Finding, Row, Study, Table
 from epw.plot import figures
 
-_MODULES = (spherical, modal, densities, nodes, stability, random_fields, sources, corner)
+_MODULES = (spherical, modal, densities, nodes, stability, random_fields, sources, corner, vectors)
 # In the order of the thesis, and then our own.
 STUDIES = sorted(
     (study for module in _MODULES for study in module.STUDIES),

@@ -24,6 +24,9 @@ from epw.io.reading import npy_array, read_bytes, require_size
 from epw.solver.conditions import BOUNDARIES
 from epw.solver.solution import Solution
 from epw.trefftz.field import CavityField
+from epw.vector.equations import elastic_equation, maxwell_equation
+from epw.vector.plane import VectorWaves
+from epw.vector.solution import VectorSolution
 from epw.waves.plane import PlaneWaves
 
 _DAMAGE = (
@@ -45,12 +48,10 @@ def _read_domain(arrays: dict[str, Array]) -> Domain:
     return Polyhedron(arrays["vertices"]) if ball is None else Ball(ball[:3], ball[3])
 
 
-@saved_arrays.register
-def _write_solution(solution: Solution) -> dict[str, Any]:
-    waves, inside = solution.waves, solution.interior_error
-    phases = np.exp(1j * waves.log_scales.imag)  # the format's scales are real
+def _write_fit(solution: Solution, waves: PlaneWaves | VectorWaves) -> dict[str, Any]:
+    """The format's scales are real."""
+    phases, inside = np.exp(1j * waves.log_scales.imag), solution.interior_error
     return {
-        "format_version": 1,
         "kappa": solution.kappa,
         "directions": waves.directions,
         "log_scales": waves.log_scales.real,
@@ -67,26 +68,47 @@ def _write_solution(solution: Solution) -> dict[str, Any]:
     }
 
 
-def _read_solution(arrays: dict[str, Array]) -> Solution:
-    domain = _read_domain(arrays)
-    waves = PlaneWaves(
+@saved_arrays.register
+def _write_solution(solution: Solution) -> dict[str, Any]:
+    return {"format_version": 1, **_write_fit(solution, solution.waves)}
+
+
+@saved_arrays.register
+def _write_vector_solution(solution: VectorSolution) -> dict[str, Any]:
+    waves, kappa_p = solution.waves, solution.equation.kappa_p
+    return {
+        "format_version": 5,
+        **_write_fit(solution, waves),
+        "kappa_p": np.array([kappa_p] if kappa_p else [], float),
+        "polarizations": waves.polarizations,
+        "is_pressure": waves.is_pressure,
+    }
+
+
+def _read_waves(arrays: dict[str, Array]) -> PlaneWaves:
+    return PlaneWaves(
         arrays["directions"],
         check.positive(arrays["kappa"].item(), "kappa"),
         log_scales=check.reals(arrays["log_scales"], "log_scales"),
         center=arrays["center"],
-        radius=domain.radius,
+        radius=_read_domain(arrays).radius,
     )
+
+
+def _read_fit(
+    arrays: dict[str, Array], kind: type[Solution], waves: Any, boundaries: tuple[str, ...]
+) -> Solution:
     coefficients = check.complexes(arrays["coefficients"], "coefficients")
     shape = coefficients.shape
     fits = shape[:1] == (len(waves),) and len(shape) <= 2 and coefficients.size > 0
     check.require(fits, "the shape of coefficients", shape, f"({len(waves)},) or ({len(waves)}, k)")
     targets = coefficients.size // len(waves)
     inside = arrays.get("interior_error")
-    return Solution(
+    return kind(
         waves,
         coefficients,
-        domain,
-        boundary=check.option(arrays["boundary"].item(), "boundary", (*BOUNDARIES, "samples")),
+        _read_domain(arrays),
+        boundary=check.option(arrays["boundary"].item(), "boundary", boundaries),
         residuals=check.reals(arrays["residuals"], "residuals").reshape(targets),
         errors=check.reals(arrays["errors"], "errors").reshape(targets),
         resonance_error=check.real(arrays["resonance_error"], "resonance_error"),
@@ -98,11 +120,32 @@ def _read_solution(arrays: dict[str, Array]) -> Solution:
     )
 
 
+def _read_solution(arrays: dict[str, Array]) -> Solution:
+    return _read_fit(arrays, Solution, _read_waves(arrays), (*BOUNDARIES, "samples"))
+
+
+def _read_vector_solution(arrays: dict[str, Array]) -> Solution:
+    own, kappa_p = _read_waves(arrays), arrays["kappa_p"]
+    equation = (
+        elastic_equation(kappa_p.item(), own.kappa) if kappa_p.size else maxwell_equation(own.kappa)
+    )
+    vectors = check.complexes(arrays["polarizations"], "polarizations").reshape(len(own), 3)
+    is_pressure = arrays["is_pressure"].astype(bool).reshape(len(own))
+    check.require(
+        is_pressure <= bool(kappa_p.size), "is_pressure", is_pressure, "false for Maxwell"
+    )
+    waves = VectorWaves(
+        equation, own.directions, vectors, is_pressure, own.log_scales, own.center, own.radius
+    )
+    return _read_fit(arrays, VectorSolution, waves, equation.boundaries)
+
+
 _READERS: dict[int, Callable[[dict[str, Array]], Solution | CavityField]] = {
     1: _read_solution,
     2: read_cavity_field,
     3: read_cavity_field,
     4: read_cavity_field,
+    5: _read_vector_solution,
 }  # by format version
 
 

@@ -81,10 +81,14 @@ def _sampled(u: Function, domain: Domain | Scene, view: str, grid: tuple[Array, 
         found = np.asarray(u(points[inside]) if inside.any() else [])
     if not inside.any():
         raise ValueError("at must give a slice that meets the domain")
+    tail = getattr(u, "value_shape", found.shape[1:] if found.shape[1:] == (3,) else ())
     check.require(
-        found.ndim == 1, "the shape of the values", found.shape, "(n,): draw one target at a time"
+        found.shape[1:] == tail,
+        "the shape of the values",
+        found.shape,
+        "(n,): draw one target at a time",
     )
-    values = np.full(inside.shape, complex(np.nan, np.nan))
+    values = np.full(inside.shape + tail, complex(np.nan, np.nan))
     values[inside] = found
     return values
 
@@ -127,6 +131,19 @@ def _colours(part: str, values: Array, peak: float = 0) -> dict[str, Any]:
     return {"cmap": "RdBu_r", "vmin": -top, "vmax": top}
 
 
+def _scalar(values: Array, part: str, component: str | None) -> tuple[Array, str]:
+    """What is drawn, and its label."""
+    take, label = _PARTS[part]
+    if values.ndim == 2:
+        check.require(component is None, "component", component, "None for a scalar field")
+        return take(values), label
+    if component is None and part in ("abs", "level"):
+        return take(np.linalg.norm(values, axis=-1)), label
+    strongest = "xyz"[np.nansum(np.abs(values) ** 2, axis=(0, 1)).argmax()]
+    name = check.option(strongest if component is None else component, "component", (*"xyz",))
+    return take(values[..., "xyz".index(name)]), label.replace("u", f"u$_{name}$", 1)
+
+
 def field(
     u: Function,
     ax: Any = None,
@@ -136,12 +153,16 @@ def field(
     part: str = "real",
     domain: Domain | Scene | None = None,
     unit: str = "",
+    component: str | None = None,
 ) -> Any:
     """The "real" or "imag" `part`, "abs", or "level" in dB, of a field or any function of points.
 
     `view` is "x", "y" or "z" for the slice on which that coordinate is `at`, by default through
     the centre, or "boundary" for a map of the whole boundary as seen from the centre. `domain`
     defaults to the solution's own, or the unit ball. `unit` is that of length, for the labels.
+
+    Of a vector field it draws the `component` "x", "y" or "z": by default the strongest, but for
+    "abs" and "level" the whole length.
 
     A cavity has slices only, by default through the source, with the walls and the source drawn.
     An exterior's go through the middle of its bodies.
@@ -153,17 +174,17 @@ def field(
     >>> field(room, part="level", unit="m").get_title()
     'z = 1.2 m'
     """
-    take, label = _PARTS[check.option(part, "part", _PARTS)]
+    check.option(part, "part", _PARTS)
     domain = domain or _own_domain(u)
     if isinstance(domain, Scene):
         sources = u.sources if isinstance(u, CavityField) else np.empty((0, 3))
         grid = cavity_slice(domain, view, at, sources)
-        values = take(_sampled(u, domain, view, grid))
+        values, label = _scalar(_sampled(u, domain, view, grid), part, component)
         colours = _colours(part, values, _PEAK if len(sources) else 0)
         return draw_slice(ax, domain, view, grid, values, sources, label, unit, colours)
     domain = checked_domain(domain)
     grid = _view(domain, view, at)
-    values = take(_sampled(u, domain, view, grid))
+    values, label = _scalar(_sampled(u, domain, view, grid), part, component)
     return _image(
         axes_or_new(ax), domain, view, grid, values, label, unit, **_colours(part, values)
     )
@@ -181,7 +202,8 @@ def error(
     """
     grid = _view(solution.domain, view, at)
     found, expected = (_sampled(u, solution.domain, view, grid) for u in (solution, exact))
-    errors = np.maximum(np.abs(found - expected) / (np.nanmax(np.abs(expected)) or 1), 1e-17)
+    misses, sizes = (_scalar(own, "abs", None)[0] for own in (found - expected, expected))
+    errors = np.maximum(misses / (np.nanmax(sizes) or 1), 1e-17)
     return _image(
         axes_or_new(ax),
         solution.domain,

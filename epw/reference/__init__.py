@@ -68,6 +68,13 @@ from epw.reference._special import (
     wigner_d_entry,
 )
 from epw.reference._sphere import sphere_far_field, sphere_scattered
+from epw.reference._vector import (
+    log_vector_beta,
+    vector_beta,
+    vector_jacobi_anger,
+    vector_modal_coefficient,
+    vector_spherical_wave,
+)
 from epw.reference._waves import beta, direction, log_beta, plane_wave, point_source, spherical_wave
 
 __all__ = [
@@ -88,6 +95,7 @@ __all__ = [
     "legendre_expansion",
     "log_alpha",
     "log_beta",
+    "log_vector_beta",
     "modal_coefficient",
     "modal_expansion",
     "plane_wave",
@@ -102,6 +110,10 @@ __all__ = [
     "tau_asymptote",
     "tau_bounds",
     "tau_enclosure",
+    "vector_beta",
+    "vector_jacobi_anger",
+    "vector_modal_coefficient",
+    "vector_spherical_wave",
     "wigner_D",
     "wigner_d",
     "wigner_d_entry",

@@ -44,11 +44,14 @@ class Identity:
 
     @property
     def error(self) -> Number:
-        """|left − right| / |left|, or |right| where left is 0."""
+        """|left − right| / |left|, or |right| where left is 0. Vectors go by their length."""
 
         def kernel(ctx: Context) -> Number:
-            left, right = ctx.convert(self.left), ctx.convert(self.right)
-            return abs(left - right) / (abs(left) or 1)
+            left, right = (
+                ctx.matrix(side if isinstance(side, list) else [side])
+                for side in (self.left, self.right)
+            )
+            return ctx.norm(left - right) / (ctx.norm(left) or 1)
 
         return converged(kernel, 15)
 
@@ -64,14 +67,12 @@ def _legendre_work(ctx: Context, count: int, argument: Any) -> float:
     return work + _work.products(100 * count, ctx.prec) + _work.quotients(10 * count, length)
 
 
-def _series(
-    ctx: Context, left: Number, reach: Number, limit: int, terms: Callable[[int], list[Number]]
-) -> list[Any]:
-    """Sum a series whose terms are i^ℓ (2ℓ+1) j_ℓ(r) P_ℓ(w), however `terms` forms them.
+def series_length(ctx: Context, left: Number, reach: Number, limit: int) -> tuple[int, Number, int]:
+    """The length, the tail's bound and the guard bits of the series Σ i^ℓ (2ℓ+1) j_ℓ(r) P_ℓ(w).
 
     |j_ℓ(r)| ≤ r^ℓ/(2ℓ+1)!! by Poisson's integral, and |P_ℓ(w)| ≤ ρ^ℓ by Laplace's if w lies within
     the ellipse with foci ±1 whose semi-axes add up to ρ. So with reach = rρ, a term is at most
-    reach^ℓ/(2ℓ−1)!!. That fixes the length and the guard bits; `left` only sets their scale.
+    reach^ℓ/(2ℓ−1)!!. `left` only sets the scale.
     """
     target = ctx.ldexp(abs(left), -ctx.goal)
     bound = largest = ctx.one
@@ -88,6 +89,13 @@ def _series(
         )
     guard = max(0, ctx.mag(largest) - ctx.mag(left))
     require_bits(ctx.prec + guard)
+    return count, tail, guard
+
+
+def _series(
+    ctx: Context, left: Number, reach: Number, limit: int, terms: Callable[[int], list[Number]]
+) -> list[Any]:
+    count, tail, guard = series_length(ctx, left, reach, limit)
     with ctx.extraprec(guard):
         return [ctx.mpc(left), ctx.mpc(ctx.fsum(terms(count))), count, tail]
 
@@ -124,14 +132,17 @@ def legendre_expansion(r: Any, w: Any, *, digits: int = 50) -> Any:
     return evaluate(kernel, digits, _identity, r=r, w=w)
 
 
+def wave_reach(ctx: Context, y: Vector, x: Vector, kappa: Fraction) -> Number:
+    """d(y)·x̂ lies within the ellipse with the semi-axes z and √(z²−1)."""
+    z = height(y[3], kappa)
+    return ctx.sqrt_of(kappa**2 * square_norm(x)) * (ctx.real(z) + ctx.sqrt_of(z * z - 1))
+
+
 def _plane_wave_series(
     terms: Callable[..., list[Number]], limit: int, nodes: Any, points: Any, kappa: Any, digits: int
 ) -> Any:
     def kernel(ctx: Context, y: Vector, x: Vector, kappa: Fraction) -> list[Any]:
-        # d(y)·x̂ lies within the ellipse with the semi-axes z and √(z²−1).
-        z = height(y[3], kappa)
-        reach = ctx.sqrt_of(kappa**2 * square_norm(x)) * (ctx.real(z) + ctx.sqrt_of(z * z - 1))
-        left = wave(ctx, y, x, kappa)
+        left, reach = wave(ctx, y, x, kappa), wave_reach(ctx, y, x, kappa)
         return _series(ctx, left, reach, limit, lambda count: terms(ctx, y, x, kappa, count))
 
     nodes, points = _arguments.nodes(nodes), _arguments.points(points)

@@ -34,7 +34,7 @@ def rotation(ctx: Context, node: Vector) -> list[list[Number]]:
     return [[guarded(ctx, lambda i=i, j=j: entry(i, j)) for j in range(3)] for i in range(3)]  # type: ignore[misc]
 
 
-def _direction(ctx: Context, node: Vector, kappa: Fraction) -> list[Number]:
+def complex_direction(ctx: Context, node: Vector, kappa: Fraction) -> list[Number]:
     z = height(node[3], kappa)
     return [ctx.mpc(r[2] * ctx.real(z), r[0] * ctx.sqrt_of(z * z - 1)) for r in rotation(ctx, node)]
 
@@ -42,7 +42,7 @@ def _direction(ctx: Context, node: Vector, kappa: Fraction) -> list[Number]:
 def wave(ctx: Context, node: Vector, point: Vector, kappa: Fraction) -> Number:
     # The exponent must be right absolutely, however large it is.
     with ctx.extraprec(int((kappa + node[3]) * sum(map(abs, point))).bit_length()):
-        d = _direction(ctx, node, kappa)
+        d = complex_direction(ctx, node, kappa)
         return ctx.exp(ctx.j * ctx.fdot(d, [ctx.real(kappa * x) for x in point]))
 
 
@@ -97,7 +97,9 @@ def direction(nodes: Any, kappa: Any, *, digits: int = 50) -> Any:
     >>> [complex(entry) for entry in direction((0, 0, 0, 1), 2)]
     [0.75j, 0j, (1.25+0j)]
     """
-    d = evaluate(_direction, digits, nodes=_arguments.nodes(nodes), kappa=_arguments.kappas(kappa))
+    d = evaluate(
+        complex_direction, digits, nodes=_arguments.nodes(nodes), kappa=_arguments.kappas(kappa)
+    )
     if isinstance(d, np.ndarray):
         return _arguments.packed([entry for row in d.flat for entry in row], (*d.shape, 3))
     return _arguments.packed(d, (3,))

@@ -11,14 +11,12 @@ from epw._machine import require_memory
 from epw._warnings import quiet
 from epw.geometry.domain import Rule
 from epw.solver.conditions import Data
-from epw.solver.dense import Combination, DenseSystem, column_peaks
+from epw.solver.dense import DenseSystem, column_peaks
 from epw.solver.least_squares import Progress
 from epw.solver.plan import Plan
-from epw.solver.resonance import Probes
 from epw.solver.solution import Solution
 from epw.solver.symmetric import SymmetricSystem
 from epw.waves.field import Field
-from epw.waves.source import PointSource
 
 RESOLUTION = 0.01  # the radius of the smallest spot that a survey is sure to see, in diameters
 _FAR = 30  # radii from the origin, beyond which rounded points are no longer exact copies
@@ -43,7 +41,7 @@ class Attempt:
         self._shape, values = values.shape[1:], values.reshape(len(rule), -1)
         expected, count = self._sample(checks), values.shape[1]
         require_memory(plan.memory(size, count), f"a fit of {count} targets with {size} waves")
-        probes = Probes(plan.domain, condition.kappa)
+        probes = plan.probes()
         if condition.is_real:  # the impedance problem has no resonance
             values = np.hstack([values, condition.trace(probes, rule)])
         peaks = column_peaks(values)
@@ -59,7 +57,7 @@ class Attempt:
         self._compare(checks, self._traces(self._coefficients, checks), expected)
         self.first_error, self._inside, self.resonance_error = self.error, 0.0, 0.0
         if condition.is_real:
-            misfits, fitted = misfit.max(axis=0), Combination(self._system.waves, of_probes)
+            misfits, fitted = misfit.max(axis=0), self._system.combination(of_probes)
             self._inside, self.resonance_error = probes.errors_inside(
                 fitted, misfits[count:], misfits[:count].max()
             )
@@ -96,17 +94,17 @@ class Attempt:
     @quiet
     def survey(self) -> None:
         """Look, once, for features of the data that lie between the points used so far."""
-        data, shape = self._data, self._geometry
+        data, shape, spread = self._data, self._geometry, self._plan.condition.spread
         if self.surveyed:
             return
         self.surveyed = True
         if not isinstance(data, Field):
-            rule = shape.fine_rule(0.9 * RESOLUTION * shape.diameter)
+            rule = spread(shape.fine_rule(0.9 * RESOLUTION * shape.diameter))
             self._compare(rule, self._traces(self._coefficients, rule), self._sample(rule))
-        elif isinstance(data, PointSource):  # the only field of ours that can have a narrow peak
+        elif data.position is not None:  # no other field of ours can have a narrow peak
             offset = data.position - shape.center
             if shape.excess(offset) < _NEAR * shape.radius:
-                foot = shape.foot(offset)
+                foot = spread(shape.foot(offset))
                 found = DenseSystem.traces(self._system, self._coefficients, foot)
                 self._compare(foot, found, self._sample(foot))
 
@@ -123,11 +121,9 @@ class Attempt:
         return float(self.errors.max())
 
     def solution(self) -> Solution:
-        return Solution(
+        return self._plan.solution(
             self._system.waves,
             self._coefficients.reshape(-1, *self._shape),
-            self._plan.domain,
-            boundary=self._plan.condition.name,
             residuals=self._residuals,
             errors=self.errors,
             resonance_error=self.resonance_error,

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -22,11 +22,25 @@ class Condition:
 
     name: str
     kappa: float
+    value_shape: ClassVar[tuple[int, ...]] = ()
 
     @property
     def is_real(self) -> bool:
         """Whether a real field has a real trace, as real arithmetic needs."""
         return self.name != "impedance"
+
+    @property
+    def cure(self) -> str:
+        """For a resonance."""
+        return "The impedance condition has no resonances."
+
+    @property
+    def _has_slopes(self) -> bool:
+        return self.name != "dirichlet"
+
+    def spread(self, rule: Rule) -> Rule:
+        """With each point once for each equation that holds there."""
+        return rule
 
     @property
     def _of_value(self) -> complex:
@@ -35,7 +49,7 @@ class Condition:
     def kernel_rows(self, rule: Rule, factors: Array) -> Array:
         """The trace at each point, times a factor, as `kernel.fill` takes it."""
         value = np.tile([self._of_value.real, self._of_value.imag], (len(rule), 1))
-        return factors[:, None] * np.hstack([rule.normals * (self.name != "dirichlet"), value])
+        return factors[:, None] * np.hstack([rule.normals * self._has_slopes, value])
 
     def trace(self, field: Field, rule: Rule) -> Array:
         if self.name == "dirichlet":
@@ -52,21 +66,17 @@ class Condition:
             form = "g(points)" if count == 1 else "g(points, normals)"
             raise TypeError(f"data must be a function {form} for boundary={self.name!r}") from None
 
-    def sample(self, data: Data, rule: Rule) -> Array:
-        """The data at the rule's points, checked, with shape (n,) or (n, k)."""
-        if isinstance(data, Field):
-            values = self.trace(data, rule)
-        else:
-            arguments = [rule.points.copy(), rule.normals.copy()][: 1 + (self.name != "dirichlet")]
-            self._require_signature(data, len(arguments))
-            values = data(*arguments)
+    def _checked(self, values: Any, rule: Rule, tail: tuple[int, ...]) -> Array:
         values, count = np.asanyarray(values), len(rule)
         if values.dtype.kind not in "iufc" or np.ma.is_masked(values):
             raise TypeError(f"data must return numbers, got {check.shown(values)}")
-        if values.shape[:1] != (count,) or values.ndim > 2 or not values.size:
+        shapes = (count, *tail), (count, *values.shape[1:2], *tail)
+        if values.shape not in shapes or not values.size:
             raise ValueError(
-                f"data must return shape ({count},) or ({count}, k) for {count} points, "
-                f"got shape {values.shape}"
+                f"data must return shape {shapes[0]} or ({count}, k{', 3' * len(tail)}) for "
+                f"{count} points, got shape {values.shape}"
+                + ". For a scalar field, use epw.fit"
+                * bool(tail and values.shape == (count,))
             )
         finite = np.isfinite(values).reshape(count, -1).all(axis=1)
         if not finite.all():
@@ -75,3 +85,16 @@ class Condition:
                 f"boundary points, the first {check.shown(rule.points[~finite][0])}"
             )
         return np.asarray(values, complex)
+
+    def _given(self, data: Data, rule: Rule) -> Array:
+        arguments = [rule.points.copy(), rule.normals.copy()][: 1 + self._has_slopes]
+        self._require_signature(data, len(arguments))
+        return self._checked(data(*arguments), rule, self.value_shape)
+
+    def sample(self, data: Data, rule: Rule) -> Array:
+        """The data at the rule's points, checked, with shape (n,) or (n, k)."""
+        if not isinstance(data, Field):
+            return self._given(data, rule)
+        if data.value_shape != self.value_shape:
+            raise TypeError(f"{data!r} is a vector field: use epw.maxwell.fit or epw.elastic.fit")
+        return self._checked(self.trace(data, rule), rule, ())

@@ -1,6 +1,7 @@
 """The solver for any domain and any waves."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,9 +44,16 @@ def require_scale(largest: float) -> float:
 class DenseSystem:
     """The weighted least-squares problem of Section 2.2."""
 
-    waves: PlaneWaves
+    waves: Any  # `PlaneWaves`, unless a subclass assembles and sums others
     condition: Condition
     rule: Rule
+
+    @property
+    def _is_paired(self) -> bool:
+        return is_paired(self.waves)
+
+    def combination(self, coefficients: Array) -> Field:
+        return Combination(self.waves, coefficients)
 
     def assemble(self, matrix: Array) -> Array:
         """Write A into a complex array, or its columns √2 Re and √2 Im into a real one."""
@@ -61,7 +69,7 @@ class DenseSystem:
 
     def solve(self, values: Array, epsilon: float, progress: Progress) -> Array:
         """Coefficients (P, k) for complex values (S, k), by Tikhonov with λ = ε·σ_max."""
-        real = is_paired(self.waves) and self.condition.is_real
+        real = self._is_paired and self.condition.is_real
         targets = self._weighted(values).view(float if real else complex)
         space = Workspace(len(self.rule), len(self.waves), targets.shape[1], targets.dtype.type)
         self.assemble(space.matrix)
@@ -77,4 +85,4 @@ class DenseSystem:
         return truncated_svd(matrix, self._weighted(values), epsilon)
 
     def traces(self, coefficients: Array, rule: Rule) -> Array:
-        return self.condition.trace(Combination(self.waves, coefficients), rule)
+        return self.condition.trace(self.combination(coefficients), rule)

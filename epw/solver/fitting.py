@@ -20,7 +20,6 @@ from epw.solver.solution import Solution, concluded
 from epw.waves.expansion import SphericalExpansion
 from epw.waves.field import Field
 from epw.waves.plane import PlaneWaves
-from epw.waves.source import PointSource
 
 DEFAULT_TOLERANCE = 1e-10
 _SURPRISE = 10  # on smooth data, a survey raises the error by a factor of 2 at most
@@ -54,7 +53,7 @@ def _grow(
     """Fits up to the first that meets the tolerance, and the reason for stopping short of it."""
     reach = plan.condition.kappa * plan.domain.radius
     require_memory(
-        plan.memory(growth.first_size(reach)),
+        plan.memory(plan.kinds * growth.first_size(reach)),
         f"a fit at kappa·radius = {reach:g} (are both in the same unit of length?)",
     )
 
@@ -64,7 +63,7 @@ def _grow(
 
     fills_sphere = isinstance(data, SphericalExpansion) and plan.symmetric
     degree = int(getattr(data, "max_degree", 0) * min(plan.domain.radius, 1)) if fills_sphere else 0
-    fits = [attempt(min(growth.first_size(reach, degree), largest(1)))]
+    fits = [attempt(min(plan.kinds * growth.first_size(reach, degree), largest(1)))]
     limit, target = largest(len(fits[0].errors)), tol
     while True:
         last = fits[-1]
@@ -84,7 +83,7 @@ def _grow(
         fits.append(attempt(step))
 
 
-def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float, domain: Domain) -> None:
+def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float) -> None:
     if not callable(data):
         raise TypeError(
             f"data must be a function of points or a field such as epw.PointSource, got "
@@ -93,14 +92,19 @@ def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float, domain: Do
     if waves is not None and not isinstance(waves, PlaneWaves):
         raise TypeError(f"waves must be an epw.PlaneWaves, got {check.shown(waves)}")
     for name, field in (("data", data), ("waves", waves)):
-        if not isinstance(field, Field):
+        if not isinstance(field, Field) or field.value_shape:
             continue
         if not math.isclose(check.real_wavenumber(field.kappa, "fit"), kappa, rel_tol=1e-15):
             raise ValueError(f"{name} were made for kappa={field.kappa}, but kappa={kappa}")
-    if isinstance(data, PointSource) and domain.contains(data.position):
+
+
+def _check_source(data: Data, domain: Domain) -> None:
+    if isinstance(data, Field) and data.position is not None and domain.contains(data.position):
         raise ValueError(
             f"the source must be outside the domain, but {check.shown(data.position)} is inside "
-            f"or on the boundary of {domain!r}. For a source in a room, use epw.solve"
+            f"or on the boundary of {domain!r}"
+            + ". For a source in a room, use epw.solve"
+            * (not data.value_shape)
         )
 
 
@@ -119,7 +123,9 @@ def _reporter(progress: bool | Callable[[int, float], None]) -> Callable[[int, f
     return progress if callable(progress) else to_stderr if progress else lambda size, done: None
 
 
-def _doubts(solution: Solution, best: Attempt, tol: float | None, reason: str) -> list[str]:
+def _doubts(
+    solution: Solution, best: Attempt, tol: float | None, reason: str, cure: str
+) -> list[str]:
     doubts, place = [], ", ".join(f"{x:.4g}" for x in best.worst)
     if tol and solution.error > tol:
         doubts.append(
@@ -136,8 +142,7 @@ def _doubts(solution: Solution, best: Attempt, tol: float | None, reason: str) -
         doubts.append(
             f"kappa={solution.kappa:.15g} is at or near a resonance of the domain: the error is "
             f"{in_words(solution.error)} on the boundary, but an estimated "
-            f"{in_words(solution.resonance_error)} inside. The impedance condition has no "
-            "resonances."
+            f"{in_words(solution.resonance_error)} inside. {cure}"
         )
     return doubts
 
@@ -193,32 +198,45 @@ def fit(
     kappa, domain = check.positive(kappa, "kappa"), checked_domain(domain)
     condition = Condition(check.option(boundary, "boundary", BOUNDARIES), kappa)
     check.option(solver, "solver", ("qr", "svd"))
-    epsilon = check.real(regularization, "regularization")
-    check.require(0 < epsilon <= 1, "regularization", epsilon, "greater than 0 and at most 1")
-    tol = None if tol is None else check.fraction(tol, "tol")
     max_degree = None if max_degree is None else check.degree(max_degree, "max_degree")
-    budget = memory_budget(max_memory)
-    _check_fields(data, waves, kappa, domain)
+    _check_fields(data, waves, kappa)
     _check_rule(rule, shape_of(domain))
     if waves is not None and (size is not None or max_degree is not None):
         raise ValueError("waves are used as given, so size and max_degree cannot go with them")
     plan = Plan(domain, condition, solver, max_degree, waves, rule, check.seed(seed))
-    report = _reporter(progress)
+    return fitted(data, plan, tol, size, regularization, max_memory, progress)
+
+
+def fitted(
+    data: Data,
+    plan: Plan,
+    tol: float | None,
+    size: int | None,
+    regularization: float,
+    max_memory: float | None,
+    progress: bool | Callable[[int, float], None],
+) -> Solution:
+    """What `fit` does once it has a plan, for any equation."""
+    epsilon = check.real(regularization, "regularization")
+    check.require(0 < epsilon <= 1, "regularization", epsilon, "greater than 0 and at most 1")
+    tol = None if tol is None else check.fraction(tol, "tol")
+    budget, report, waves = memory_budget(max_memory), _reporter(progress), plan.waves
+    _check_source(data, plan.domain)
 
     def attempt(count: int) -> Attempt:
         require_memory(plan.memory(count), f"a fit of size={count}")
         check.size(count)
         check.require(
-            solver == "qr" or count <= _LAPACK_COLUMNS,
+            plan.solver == "qr" or count <= _LAPACK_COLUMNS,
             "size",
             count,
             f"at most {_LAPACK_COLUMNS} for solver='svd'",
         )
         report(count, 0)
         with within_quotas():
-            fitted = Attempt(data, plan, count, epsilon, lambda done: report(count, 0.95 * done))
+            found = Attempt(data, plan, count, epsilon, lambda done: report(count, 0.95 * done))
         report(count, 1)
-        return fitted
+        return found
 
     if waves is None and size is None:
         tol = tol or DEFAULT_TOLERANCE
@@ -228,4 +246,5 @@ def fit(
         fits, reason = [attempt(count)], "size"
     best = _best(fits)
     solution = best.solution()
-    return concluded(solution, fits, _doubts(solution, best, tol, reason or "size"))
+    doubts = _doubts(solution, best, tol, reason or "size", plan.condition.cure)
+    return concluded(solution, fits, doubts)

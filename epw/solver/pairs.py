@@ -1,9 +1,16 @@
 """Real arithmetic for paired waves: √2 Re φ and √2 Im φ stand for φ and conj φ, unitarily."""
 
+from typing import Protocol
+
 import numpy as np
 
 from epw._checks import Array
 from epw.waves.plane import PlaneWaves, fill, wave_table
+
+
+class Columns(Protocol):
+    def write(self, matrix: Array, pairs: slice = ...) -> Array:
+        """Put the real parts of these pairs in the left half, and the imaginary in the right."""
 
 
 class RealColumns:
@@ -14,7 +21,6 @@ class RealColumns:
         self._offsets, self._traces = offsets, np.sqrt(2) * traces
 
     def write(self, matrix: Array, pairs: slice = slice(None)) -> Array:
-        """Put the real parts of these pairs in the left half, and the imaginary in the right."""
         fill(self._table[pairs], self._offsets, self._traces, *np.hsplit(matrix, 2))
         return matrix
 

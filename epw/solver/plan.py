@@ -5,9 +5,11 @@ The constants come from `python -m benchmarks tuning`; docs/performance.md has t
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from epw._checks import Array
 from epw.geometry.ball import Ball, BallShape, turned
 from epw.geometry.domain import Domain, Rule, Shape, shape_of
 from epw.geometry.extremal import square_degree
@@ -15,6 +17,8 @@ from epw.sampling.strategies import degree_for, evanescent_waves
 from epw.solver.conditions import Condition
 from epw.solver.dense import DenseSystem
 from epw.solver.least_squares import svd_memory
+from epw.solver.resonance import Probes
+from epw.solver.solution import Solution
 from epw.solver.symmetric import SymmetricSystem
 from epw.waves.plane import PlaneWaves, is_paired
 
@@ -57,9 +61,24 @@ class Plan:
     condition: Condition
     solver: str = "qr"
     max_degree: int | None = None
-    waves: PlaneWaves | None = None
+    waves: Any = None
     rule: Rule | str = "gauss"
     seed: int = 0
+
+    @property
+    def kinds(self) -> int:
+        """Waves for each direction."""
+        return 1
+
+    def probes(self) -> Probes:
+        return Probes(self.domain, self.condition.kappa)
+
+    def solution(self, waves: Any, coefficients: Array, **facts: Any) -> Solution:
+        return Solution(waves, coefficients, self.domain, boundary=self.condition.name, **facts)
+
+    @property
+    def _is_paired(self) -> bool:
+        return self.waves is None or is_paired(self.waves)
 
     @property
     def _own_pairs(self) -> bool:
@@ -70,13 +89,13 @@ class Plan:
         return self._own_pairs and isinstance(self.domain, Ball) and self.rule == "gauss"
 
     def degree(self, size: int) -> int:
-        return round(degree_for(size)) if self.max_degree is None else self.max_degree
+        return round(degree_for(size / self.kinds)) if self.max_degree is None else self.max_degree
 
     def copies(self, size: int) -> int:
         """As many as cost no accuracy, but rather a number that gives exactly `size` waves."""
         if not self.symmetric:
             return 1
-        degree = min(self.degree(size), degree_for(size))
+        degree = min(self.degree(size), degree_for(size / self.kinds))
         low, high = (max(1, int(degree * share + 0.5)) for share in COPIES_A_DEGREE)
         return max(range(low, high + 1), key=lambda n: (size % (2 * n) == 0, n % 2, n))
 
@@ -101,7 +120,7 @@ class Plan:
         if self.solver == "svd":
             matrices = svd_memory(rows, size, complex)
         else:
-            real = self.condition.is_real and (self.waves is None or is_paired(self.waves))
+            real = self.condition.is_real and self._is_paired
             matrices = (8 if real else 16) * (1.1 * rows + size / (2 * copies)) * size / copies
         return matrices + 100 * rows * (targets + 10)
 

@@ -9,15 +9,13 @@ import numpy as np
 from epw._arrays import length
 from epw._checks import Array
 from epw.geometry.domain import Domain, shape_of
-from epw.solver.dense import Combination
 from epw.waves.field import Field
-from epw.waves.plane import combine
 
 # Off resonance the error inside stays within a few times that on the boundary.
 RESONANT_GAIN = 8
 # General directions: no mode of a symmetric body is blind to them.
-_WAVE = np.array([0.5320, 0.3145, 0.7862]) / np.linalg.norm([0.5320, 0.3145, 0.7862])
-_SOURCES = np.array([[-1.68, 1.97, 1.52], [1.31, -0.62, 0.89], [0.39, 0.93, -0.77]])  # in radii
+WAVE = np.array([0.5320, 0.3145, 0.7862]) / np.linalg.norm([0.5320, 0.3145, 0.7862])
+SOURCES = np.array([[-1.68, 1.97, 1.52], [1.31, -0.62, 0.89], [0.39, 0.93, -0.77]])  # in radii
 _INTERIOR_POINTS = 200
 
 
@@ -29,30 +27,28 @@ class Probes(Field):
 
     def _values(self, points: Array) -> Array:
         offsets = points - self.domain.center
-        distances = length(offsets[:, None] - self.domain.radius * _SOURCES)
-        values = np.exp(1j * self.kappa * np.column_stack([(offsets * _WAVE).sum(1), distances]))
+        distances = length(offsets[:, None] - self.domain.radius * SOURCES)
+        values = np.exp(1j * self.kappa * np.column_stack([(offsets * WAVE).sum(1), distances]))
         values[:, 1:] /= distances
         return values
 
     def _gradients(self, points: Array) -> Array:
-        rays = (points - self.domain.center)[:, None] - self.domain.radius * _SOURCES
+        rays = (points - self.domain.center)[:, None] - self.domain.radius * SOURCES
         distances = length(rays)[..., None]
         slopes = np.insert(
-            (1j * self.kappa - 1 / distances) * rays / distances, 0, 1j * self.kappa * _WAVE, axis=1
+            (1j * self.kappa - 1 / distances) * rays / distances, 0, 1j * self.kappa * WAVE, axis=1
         )
         return self._values(points)[..., None] * slopes
 
-    def errors_inside(
-        self, fitted: Combination, misfits: Array, misfit: float
-    ) -> tuple[float, float]:
+    def errors_inside(self, fitted: Field, misfits: Array, misfit: float) -> tuple[float, float]:
         """The estimated error inside of data fitted to `misfit`; and again, or 0 off resonance.
 
         `fitted` are the probes' fits, and `misfits` their errors on the boundary. The probe that
         was about as hard as the data gives the gain from the boundary to the inside.
         """
         points = shape_of(self.domain).interior_points(_INTERIOR_POINTS)
-        exact, found = self(points), combine(fitted.waves, fitted.coefficients, points)
-        inside = np.abs(found - exact).max(axis=0) / np.abs(exact).max(axis=0)
+        exact, over = self(points), (0, 2)[: 1 + len(self.value_shape)]
+        inside = np.abs(fitted(points) - exact).max(axis=over) / np.abs(exact).max(axis=over)
         floor = 10 * np.finfo(float).eps
         misfits, misfit = np.maximum(misfits, floor), max(misfit, floor)
         gain = (inside / misfits)[np.abs(np.log(misfits / misfit)).argmin()]

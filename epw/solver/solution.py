@@ -18,6 +18,18 @@ from epw.waves.grids import checked_axes, convex_mask, sum_on_grid
 from epw.waves.plane import PlaneWaves
 
 
+@quiet
+def sum_in(domain: Domain, waves: PlaneWaves, coefficients: Array, *grid: ArrayLike) -> Array:
+    """Σ_p coefficients[p, ...] φ_p on the grid of three axes, and NaN outside the domain."""
+    (x, y, z), columns = grid, coefficients.reshape(len(waves), -1)
+    axes, shape = checked_axes(x, y, z, columns.shape[1]), shape_of(domain)
+    out = np.full((*map(len, axes), columns.shape[1]), complex(np.nan, np.nan))
+    growth = -(waves.kappa * waves.directions).imag
+    peaks = waves.log_scales.real + shape.support(growth) + growth @ (shape.center - waves.center)
+    sum_on_grid(waves, columns, peaks, axes, convex_mask(domain, axes), out)
+    return out.reshape(*out.shape[:3], *coefficients.shape[1:])
+
+
 class Solution(Combination):
     """The field Σ_p coefficients[p] · waves[p], as `fit`, `fit_samples` and `load` return it.
 
@@ -63,7 +75,7 @@ class Solution(Combination):
         history: Sequence[tuple[int, float]] = (),
         interior_error: float | None = None,
     ) -> None:
-        super().__init__(waves, frozen(coefficients))
+        self.waves, self.coefficients = waves, frozen(coefficients)
         self.kappa: float = check.real_wavenumber(waves.kappa, "a Solution")
         self.domain, self.boundary = domain, boundary
         self.residuals, self.errors = frozen(residuals), frozen(errors)
@@ -101,22 +113,13 @@ class Solution(Combination):
             )
         return super()._at(points, gradient)
 
-    @quiet
     def on_grid(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> Array:
         """The values at all (x[i], y[j], z[k]), far faster than by a call.
 
         The shape is (len(x), len(y), len(z)), with one more axis for several targets. A number
         counts as a list of one. Outside the domain, the values are NaN.
         """
-        waves, columns = self.waves, self.coefficients.reshape(len(self.waves), -1)
-        axes, shape = checked_axes(x, y, z, columns.shape[1]), shape_of(self.domain)
-        out = np.full((*map(len, axes), columns.shape[1]), complex(np.nan, np.nan))
-        growth = -(waves.kappa * waves.directions).imag
-        peaks = (
-            waves.log_scales.real + shape.support(growth) + growth @ (shape.center - waves.center)
-        )
-        sum_on_grid(waves, columns, peaks, axes, convex_mask(self.domain, axes), out)
-        return out.reshape(*out.shape[:3], *self.coefficients.shape[1:])
+        return sum_in(self.domain, self.waves, self.coefficients, x, y, z)
 
     def save(self, path: PathLike) -> None:
         """Write an .npz file for `load`, at exactly this path. A failure keeps the old file."""

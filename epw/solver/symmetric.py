@@ -14,7 +14,7 @@ from epw._machine import in_threads, spans
 from epw.geometry.domain import Rule
 from epw.solver.dense import DenseSystem
 from epw.solver.least_squares import Progress, Workspace
-from epw.solver.pairs import RealColumns, from_real_parts, to_real_parts
+from epw.solver.pairs import Columns, RealColumns, from_real_parts, to_real_parts
 from epw.waves.plane import PlaneWaves, combine
 
 _FEW_SUMS = 100  # copies times targets, up to which one product costs less than the matrix's FFT
@@ -33,18 +33,23 @@ class SymmetricSystem(DenseSystem):
         count = self.copies // 2 + 1 if self.condition.is_real else self.copies
         return count, len(self.waves) // self.copies
 
+    def _columns(self, rule: Rule, factors: Array, offsets: Array) -> tuple[Columns, Columns]:
+        """The impedance trace of a real column is complex: these give its two parts."""
+        rows = self.condition.kernel_rows(rule, factors)
+        return (
+            RealColumns(self.waves, offsets, rows * [1, 1, 1, 1, 0]),
+            RealColumns(self.waves, offsets, np.outer(rows[:, 4], [0, 0, 0, 1, 0])),
+        )
+
     def _assemble_blocks(self, rule: Rule, factors: Array, blocks: list[Array]) -> None:
         """Fourier blocks of the columns √2 Re φ and √2 Im φ, for φ in the first copy."""
         from scipy import fft
 
         # Not points − center: far from the origin, rounding would spoil the symmetry.
-        half, offsets = self._shape[1] // 2, self.radius * rule.normals
-        rows = self.condition.kernel_rows(rule, factors)
-        # The impedance trace of a real column is complex: take its two parts in turn.
-        real = RealColumns(self.waves, offsets, rows * [1, 1, 1, 1, 0])
-        imaginary = RealColumns(self.waves, offsets, np.outer(rows[:, 4], [0, 0, 0, 1, 0]))
+        real, imaginary = self._columns(rule, factors, self.radius * rule.normals)
+        half = self._shape[1] // 2
 
-        def parts(columns: RealColumns, span: slice) -> Array:
+        def parts(columns: Columns, span: slice) -> Array:
             count = span.stop - span.start
             matrix = columns.write(np.empty((len(rule), 2 * count), order="F"), span)
             return matrix.T.reshape(2, count, self.copies, -1)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -203,6 +203,12 @@ def modal(scope: Scope, weights: bool = False) -> Inputs:
             | {"nodes": scope.node(mode["ell"]), "kappa": scope.kappa()}
             | (scope.weight() if weights else {})
         )
+
+
+def vector(scalar: Callable[[Scope], Inputs], scope: Scope) -> Inputs:
+    """The kinds take turns. Only the first has the degree 0."""
+    for index, arguments in enumerate(scalar(scope)):
+        yield arguments and {"kind": "LMN"[index % 3 * bool(arguments["ell"])]} | arguments
 
 
 def plane(scope: Scope, with_point: bool = True) -> Inputs:

@@ -78,6 +78,29 @@ def _gradient_envelope(ell: int, m: int, points: Any, kappa: float) -> Any:
     return kappa * _wave_envelope(ell, m, points, kappa) if ell + 1 < kappa * mp.norm(points) else 0
 
 
+def _vector_wave_envelope(kind: str, ell: int, m: int, points: Any, kappa: float) -> Any:
+    """The same over the scalar waves of which it is made."""
+    degrees = [ell] if kind == "M" else [n for n in (ell - 1, ell + 1) if n >= 0]
+    return reference.vector_beta(kind, ell, kappa, **_ROUGH) * mp.norm(
+        [
+            _wave_envelope(n, max(-n, min(m, n)), points, kappa)
+            / reference.beta(n, kappa, **_ROUGH)
+            for n in degrees
+        ]
+    )
+
+
+def _vector_coefficient_envelope(kind: str, ell: int, m: int, nodes: Any, kappa: float) -> Any:
+    degrees = [ell] if kind == "M" else [n for n in (ell - 1, ell + 1) if n >= 0]
+    sizes = [
+        reference.modal_coefficient(n, order, nodes, kappa, **_ROUGH)
+        * reference.beta(n, kappa, **_ROUGH)
+        for n in degrees
+        for order in range(max(m - 1, -n), min(m + 1, n) + 1)
+    ]
+    return mp.norm(sizes) / reference.vector_beta(kind, ell, kappa, **_ROUGH)
+
+
 def _face_integral(nodes: Any, other: Any, kappa: float, polygon: Any, digits: int) -> Any:
     test, trial = (
         [
@@ -198,6 +221,23 @@ _ALL = [
         _gradient_envelope,
         has_log=False,
         conditioned=("kappa",),
+    ),
+    Subject("vector_beta", reference.vector_beta, partial(inputs.vector, inputs.beta)),
+    Subject(
+        "vector_spherical_wave",
+        reference.vector_spherical_wave,
+        partial(inputs.vector, inputs.wave),
+        _vector_wave_envelope,
+        has_log=False,
+        conditioned=("kappa",),
+    ),
+    Subject(
+        "vector_modal_coefficient",
+        reference.vector_modal_coefficient,
+        partial(inputs.vector, inputs.modal),
+        _vector_coefficient_envelope,
+        has_log=False,
+        conditioned=("nodes",),
     ),
     Subject(
         "direction", reference.direction, partial(inputs.plane, with_point=False), has_log=False

@@ -77,11 +77,14 @@ def mode_arguments(
     return ell, m, nodes, kappa
 
 
+def unnormalised_coefficient(ell: Array, m: Array, nodes: Array, kappa: Array) -> Scaled:
+    harmonic = scaled_harmonic(ell, m, conjugate_polar(nodes, kappa))
+    return Scaled(harmonic.mantissa.conj() * (4 * np.pi * power_of_i(ell)), harmonic.exponent)
+
+
 @quiet
 def _coefficient(ell: Array, m: Array, nodes: Array, kappa: Array) -> Scaled:
-    harmonic = scaled_harmonic(ell, m, conjugate_polar(nodes, kappa))
-    conjugate = Scaled(harmonic.mantissa.conj() * (4 * np.pi * power_of_i(ell)), harmonic.exponent)
-    return conjugate / scaled_beta(ell, kappa)
+    return unnormalised_coefficient(ell, m, nodes, kappa) / scaled_beta(ell, kappa)
 
 
 def modal_coefficient(ell: ArrayLike, m: ArrayLike, nodes: ArrayLike, kappa: ArrayLike) -> Any:

@@ -15,6 +15,8 @@ class Field(ABC):
     """One solution of Δu + κ²u = 0, or k of them side by side."""
 
     kappa: complex
+    position: Array | None = None  # of its source, if it has one
+    value_shape: tuple[int, ...] = ()  # of one solution at one point
 
     def __call__(self, points: ArrayLike) -> Any:
         """The values at points (..., 3), with shape (...), or (..., k) for k solutions."""

@@ -88,7 +88,7 @@ class PlaneWaves(Field):
         return len(self.directions)
 
     def __getitem__(self, index: slice | ArrayLike) -> "PlaneWaves":
-        chosen = _selection(index, len(self))
+        chosen = selection(index, len(self))
         return PlaneWaves(
             self.directions[chosen],
             self.kappa,
@@ -166,7 +166,7 @@ class PlaneWaves(Field):
         return self._values(points)[..., None] * (1j * self.kappa * self.directions)
 
 
-def _selection(index: slice | ArrayLike, count: int) -> Array:
+def selection(index: slice | ArrayLike, count: int) -> Array:
     """The numbers of the waves that an index selects."""
     array = np.arange(*index.indices(count)) if isinstance(index, slice) else np.asarray(index)
     is_mask = array.dtype == bool and array.ndim == 1

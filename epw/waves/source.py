@@ -18,6 +18,8 @@ class PointSource(Field):
     0.022573-0.076309j
     """
 
+    position: Array
+
     def __init__(self, position: ArrayLike, kappa: complex) -> None:
         self.position = frozen(check.point(position, "position"))
         self.kappa = check.wavenumber(kappa)

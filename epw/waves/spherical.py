@@ -69,7 +69,7 @@ def ladder(ell: Array, m: Array) -> Iterator[tuple[Array, Array, Array]]:
             yield np.where(exists, ell + step, ell), m + turn * exists, size[..., None] * axis
 
 
-def _arguments(
+def wave_arguments(
     ell: ArrayLike, m: ArrayLike, points: ArrayLike, kappa: ArrayLike
 ) -> tuple[Array, Array, Array, Array]:
     (ell, m), points = check.modes(ell, m), check.points(points)
@@ -78,14 +78,14 @@ def _arguments(
     return ell, m, points, kappa
 
 
-def _unnormalised(ell: Array, m: Array, points: Array, kappa: Array) -> Scaled:
+def unnormalised_wave(ell: Array, m: Array, points: Array, kappa: Array) -> Scaled:
     argument = check.reals(kappa * length(points), "kappa·|points|")
     return scaled_bessel(ell, argument) * scaled_harmonic(ell, m, real_polar(points))
 
 
 @quiet
 def _wave(ell: Array, m: Array, points: Array, kappa: Array) -> Scaled:
-    return scaled_beta(ell, kappa) * _unnormalised(ell, m, points, kappa)
+    return scaled_beta(ell, kappa) * unnormalised_wave(ell, m, points, kappa)
 
 
 def spherical_wave(ell: ArrayLike, m: ArrayLike, points: ArrayLike, kappa: ArrayLike) -> Any:
@@ -94,7 +94,7 @@ def spherical_wave(ell: ArrayLike, m: ArrayLike, points: ArrayLike, kappa: Array
     >>> print(f"{spherical_wave(300, 7, (0.6, 0, 0.79), 5).real:.12f}")
     -0.002825405860
     """
-    return _wave(*_arguments(ell, m, points, kappa)).checked("spherical_wave")
+    return _wave(*wave_arguments(ell, m, points, kappa)).checked("spherical_wave")
 
 
 def log_spherical_wave(ell: ArrayLike, m: ArrayLike, points: ArrayLike, kappa: ArrayLike) -> Any:
@@ -103,7 +103,7 @@ def log_spherical_wave(ell: ArrayLike, m: ArrayLike, points: ArrayLike, kappa: A
     >>> print(f"{log_spherical_wave(2000, 0, (0, 0, 0.5), 5).real:.4f}")
     -1385.6014
     """
-    return _wave(*_arguments(ell, m, points, kappa)).complex_log()
+    return _wave(*wave_arguments(ell, m, points, kappa)).complex_log()
 
 
 @quiet
@@ -115,8 +115,8 @@ def spherical_wave_gradient(
     >>> spherical_wave_gradient(1, 0, (0, 0, 0), 2).real.round(6)
     array([0.      , 0.      , 1.012312])
     """
-    ell, m, points, kappa = _arguments(ell, m, points, kappa)
+    ell, m, points, kappa = wave_arguments(ell, m, points, kappa)
     total = Scaled(0.0)
     for near_ell, near_m, vector in ladder(ell, m):
-        total += _unnormalised(near_ell, near_m, points, kappa)[..., None] * vector
+        total += unnormalised_wave(near_ell, near_m, points, kappa)[..., None] * vector
     return (total * (scaled_beta(ell, kappa) * kappa)[..., None]).checked("spherical_wave")

@@ -152,6 +152,16 @@ def propagative_waves_stall_at_an_edge_and_only_edge_waves_converge(table, kappa
     assert edge[-1] < min(edge[0], evanescent[-1]) / 20
 
 
+@finds("vector-stability", 3, colour_scales=0)
+def only_evanescent_waves_reach_high_degrees_of_each_kind(table, kappa):
+    assert len(table.groups("medium", "kind")) == 11
+    for _, part in table.where(ell=4 * kappa).groups("medium", "kind"):
+        assert only(part, "residual", family="evanescent") < 1e-9
+        assert only(part, "norm", family="propagative") > 100 * only(
+            part, "norm", family="evanescent"
+        )
+
+
 @pytest.mark.parametrize("name", [study.name for study in running.STUDIES])
 def test_each_study_finds_and_writes_what_it_should(name, tmp_path, monkeypatch):
     check, kappa, sizes, colour_scales = CHECKS[name]

@@ -60,6 +60,14 @@ def entries(draw):
     return {"ell": ell, "angles": draw(angles), "row": draw(index), "column": draw(index)}
 
 
+def of_any_kind(scalar):
+    return st.builds(
+        lambda kind, own: {"kind": kind if own["ell"] else "L"} | own,
+        st.sampled_from("LMN"),
+        scalar,
+    )
+
+
 degrees, few = st.integers(0, 80), st.integers(0, 10)
 laws = st.one_of(
     arguments(zeta=zetas.filter(bool), kappa=kappas, max_degree=few, weight_exponent=weights),
@@ -80,6 +88,9 @@ INPUTS = {
     "tau_bounds": arguments(kappa=kappas, max_degree=few, weight_exponent=weights),
     "spherical_wave": waves,
     "spherical_wave_gradient": arguments(modes(20), points=points, kappa=kappas),
+    "vector_beta": of_any_kind(arguments(ell=degrees, kappa=kappas)),
+    "vector_spherical_wave": of_any_kind(waves),
+    "vector_modal_coefficient": of_any_kind(arguments(modes(30), nodes=nodes, kappa=kappas)),
     "direction": arguments(nodes=nodes, kappa=kappas),
     "plane_wave": arguments(nodes=nodes, points=points, kappa=kappas),
     "point_source": arguments(position=st.just((1.5, -1, 0.25)), points=points, kappa=kappas),

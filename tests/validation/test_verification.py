@@ -13,6 +13,8 @@ from epw.special import harmonics, legendre_functions, wigner
 from epw.special.scaled import Scaled
 from epw.validation import claims, verify
 from epw.validation.claims import common, rates, stability
+from epw.vector import sampling, sources
+from epw.vector import spherical as vector
 from epw.waves import directions, spherical
 from proofs.strength import strengths
 
@@ -141,6 +143,24 @@ FAULTS = {
     "a wall's admittance 0.1% off": (
         wrap(epw.Robin, "trace", lambda trace, *_: trace._replace(of_value=1.001 * trace.of_value)),
         "box-green",
+    ),
+    "a pressure wave polarised like its conjugate": (
+        wrap(sampling, "_unit", lambda vectors, *_: vectors.conj()),
+        "vector-equations",
+    ),
+    "a point force off by 1e-9": (wrap(sources, "_moment", lambda a, *_: a + 1e-9), "V1"),
+    "N with the other sign": (
+        wrap(epw, "vector_spherical_wave", lambda w, kind, *_: -w if kind == "N" else w),
+        "vector-basis",
+    ),
+    "a vector norm off by 1e-7": (wrap(vector, "_beta", lambda b, *_: b * (1 + 1e-7)), "V2"),
+    "a vector coefficient conjugated": (
+        wrap(epw, "vector_modal_coefficient", lambda c, *_: c.conj()),
+        "vector-jacobi-anger",
+    ),
+    "a vector bound too strong": (
+        wrap(epw, "vector_beta", lambda b, *_: b * 1.1),
+        "vector-coefficient-bound",
     ),
     "fit drops too much": (regularization_times(1.3), "regularization-bound"),
     "fit drops too little": (regularization_times(0.99), "regularization-bound"),

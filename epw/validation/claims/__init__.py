@@ -1,6 +1,14 @@
 """The claims, a module for each part of the thesis. Importing them registers them."""
 
-from epw.validation.claims import cavities, directions, rates, spherical, stability, transform  # noqa: F401
+from epw.validation.claims import (  # noqa: F401
+    cavities,
+    directions,
+    rates,
+    spherical,
+    stability,
+    transform,
+    vectors,
+)
 from epw.validation.claims.common import CLAIMS
 
 # In the order of the thesis, and then what lies beyond it.

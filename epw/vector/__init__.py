@@ -1,0 +1,1 @@
+"""What Maxwell and elastic waves share: each is a scalar wave times a constant vector."""
