@@ -46,7 +46,7 @@ _PERIODS = 4  # durations, so that undoing the damping amplifies errors by tol^(
 _KEPT = 1.4  # times the time in which the sound falls to tol: a weak mode needs more than the sum
 _QUIETEST = 1e-4  # no decay is followed further, since the filter stops at 80 dB
 _ACAUSAL, _NOISE = 2, 1e-3  # so many times tol or this noise, of the peak, before time 0 is sound
-_SLOPE_STEP = 1e-4  # relative, of a difference quotient
+_REACH, _BINOMIALS = 2, np.array([1, -4, 6, -4, 1])  # points on each side, for an admittance
 _MOST_RATE = 10**8
 
 
@@ -123,11 +123,12 @@ def checked_recording(
 
 
 def _off_the_axis(admittance: Callable[[float], complex], kappa: complex) -> complex:
-    """By Taylor's formula, since a user's function need not take a complex κ."""
-    step = _SLOPE_STEP * kappa.real
-    below, here, above = (admittance(kappa.real + k * step) for k in (-1, 0, 1))
-    beta = here + 1j * kappa.imag * (above - below) / (2 * step)
-    return complex(max(beta.real, min(here.real, 0)), beta.imag)
+    """By a polynomial through real points, since a user's function need not take a complex κ."""
+    nodes = max(kappa.real, (_REACH + 1) * kappa.imag) + kappa.imag * np.arange(-_REACH, _REACH + 1)
+    values = np.array([admittance(node) for node in nodes.tolist()])
+    weights = _BINOMIALS / (kappa - nodes)  # of the barycentric formula
+    beta = weights @ values / weights.sum()
+    return complex(max(beta.real, min(values[_REACH].real, 0)), beta.imag)
 
 
 def _varying(request: Request) -> list[Any]:
@@ -254,7 +255,7 @@ def impulse_response_for(
     if duration is not None:
         length = max(round(duration * rate), 1)
         seconds = _PERIODS * max(duration, _travel(request, recording), 1 / band[1])
-        if _varying(request):  # Taylor's formula errs by about (σ/ω)²
+        if _varying(request):  # σ must be small beside the scale on which an admittance changes
             seconds = max(seconds, -np.log(tol) / (2 * np.pi * band[0] * np.sqrt(level)))
         count = next_fast_len(int(seconds * rate) + 1)
         with sweeper(_continued(request), "auto", report, workers, scheduler, folder) as respond:

@@ -22,6 +22,7 @@ _MOST_COEFFICIENT = 2  # reverberation rooms measure up to about 1.3
 _MISFIT = 0.03  # of a coefficient: what laboratories differ by at best
 _WELL_FITTED = 0.9  # above this, only a real admittance will do, so a fit may fall short
 _ACAUSAL, _FAR_BETTER = 0.1, 5  # a misfit that counts; and so much less of it tells a convention
+_LIKE_UNITS = 100  # a relative resistance that absorbs under 8%, or a quarter of air's in Pa·s/m
 _LOWEST_MIKI, _HIGHEST_MIKI = 0.01, 1  # f/σ of the measurements that Miki fitted
 
 
@@ -193,6 +194,11 @@ def _measured(table: MaterialTable, sound_speed: float) -> Material:
     check.require((values != 0) | (power > 0), "each impedance", values, "other than 0")
     if table.has_units:
         values = values * (_DENSITY * check.positive(sound_speed, "sound_speed")) ** power
+    elif power < 0 and values.real.min() > _LIKE_UNITS:
+        warn(
+            "the impedance is read as relative to air, but is so high that it may be in Pa·s/m; "
+            "if so, say that in the header"
+        )
     notes.append(
         f"the air's density is taken as {_DENSITY} kg/m³"
         if table.has_units
@@ -212,6 +218,17 @@ def _measured(table: MaterialTable, sound_speed: float) -> Material:
     return _material(of_hertz, sound_speed, table.kind, *notes)
 
 
+def _for_random_incidence(table: MaterialTable) -> MaterialTable:
+    given = table.values
+    check.require(
+        (given >= 0) & (given <= 1), "absorption at normal incidence", given, "from 0 to 1"
+    )
+    reflection = np.sqrt(1 - given)
+    values = branches.random_incidence((1 - reflection) / (1 + reflection))
+    note = "absorption at normal incidence is converted to random incidence, for a real admittance"
+    return table._replace(values=values, notes=(*table.notes, note))
+
+
 def read_material(path: PathLike, name: str | None = None, *, sound_speed: float = 343) -> Material:
     """A table of absorption coefficients, admittances or impedances against frequency in Hz.
 
@@ -225,6 +242,7 @@ def read_material(path: PathLike, name: str | None = None, *, sound_speed: float
     try:
         table = read_material_table(path, name)
         if table.kind == "absorption":
+            table = _for_random_incidence(table) if table.is_normal else table
             found = absorbing(table.hertz, table.values, sound_speed=sound_speed)
         else:
             found = _measured(table, sound_speed)

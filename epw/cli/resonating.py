@@ -40,7 +40,7 @@ def _title(row: dict[str, Any]) -> str:
 
 def _print(facts: dict[str, Any]) -> None:
     shortest, rows = facts["shortest_decay_time"], facts["resonances"]
-    covered = f"decay times down to {shortest:.2g} s" if facts["depth"] else "no damping"
+    covered = f"decay times down to {shortest:.2g} s" if facts["depth"] else "undamped resonances"
     more = [("resonances", len(rows)), ("search covers", covered)]
     more += [("time", f"{facts['time']:.2f} s")]
     rooms.print_summary(facts, "m", more)

@@ -24,6 +24,7 @@ _ROLES = {  # of a row or a column, by the words in its label; any other names a
     "unused": r"scatter|diffusion|^(s|nrc|saa|[aα]\w* ?w|class|no|nr|id|index|row|unnamed.*)$",
     "real": r"\b(re|real|resistance|conductance)\b|^re[zy]$|^[zy]re?$",
     "imag": r"\b(im|imag|imaginary|reactance|susceptance)\b|^im[zy]$|^[zy]im?$",
+    "other": r"reflect|transmi|\b(omega|ω|rad|wavenumber|kappa)\b",
     "polar": r"\b(abs|magnitude|modulus|phase|angle|arg)\b.*\b(impedance|admittance|[zy])\b|^phase",
 }
 _KINDS = {
@@ -31,7 +32,8 @@ _KINDS = {
     "admittance": r"admit+an|conductance|susceptance|\b(re|im)?y(re?|im?)?\b|β|beta",
     "absorption": r"absor|alpha|α|coeff",
 }
-_WITH_UNITS = r"\bpa\b|pas\b|rayl|\bn ?s m|\bkg\b"
+_KILO, _NORMAL = r"\bk(pa|rayl|n)s?\b", r"normal incid|\btube\b|kundt"
+_WITH_UNITS = r"\bk?pa\b|pas\b|rayl|\bn ?s m|\bkg\b"
 _TIME_FACTOR = re.compile(r"(?:exp|e)\s*\^?\s*[({]?\s*([+-]?)\s*[ij][\s*·]*(?:w|ω|omega)[\s*·]*t")
 
 
@@ -41,6 +43,7 @@ class MaterialTable(NamedTuple):
     values: Array
     notes: tuple[str, ...] = ()
     has_units: bool = False  # Pa·s/m or its inverse, and so not relative to air
+    is_normal: bool = False  # absorption at normal incidence
     time_sign: int = 0  # in e^(±iωt), if the file tells
 
 
@@ -184,6 +187,9 @@ def _from_text(text: str, name: str | None) -> MaterialTable:
     title, notes = " ".join(cell for row in before for cell in row), []
     if any(own.label.strip() for own in series):  # a data frame's index has no label
         plain = [own for own in plain if own.label.strip() or own is not series[0]]
+    if "other" in roles and (not plain or roles[at] == "other"):
+        label = series[roles.index("other")].label
+        raise ValueError(f"it has {label!r}; give hertz, and absorption, impedance or admittance")
     if "polar" in roles:
         raise ValueError("give real and imaginary parts, not magnitude and phase")
     if len(real) == len(imag) == 1 and name is None:
@@ -201,6 +207,9 @@ def _from_text(text: str, name: str | None) -> MaterialTable:
         elif len(plain) > 1 and not any(own.label.strip() for own in plain):
             raise ValueError(f"its {len(plain)} series of values need names")
         own = _chosen([(own.label.strip(), own) for own in plain], name)
+        # Data sheets leave their lowest bands blank.
+        first = next(k for k, (_, cell) in enumerate(own.entries) if cell.strip(" -–—"))
+        own, frequencies = (s._replace(entries=s.entries[first:]) for s in (own, frequencies))
         values, label = _values(own), own.label
     is_complex = bool(real or values.imag.any())
     kinds = {k: p for k, p in _KINDS.items() if k != "absorption" or not is_complex}
@@ -209,13 +218,17 @@ def _from_text(text: str, name: str | None) -> MaterialTable:
         raise ValueError("its header must say whether it holds the impedance or the admittance")
     hertz = _values(frequencies, len(values))
     check.require(hertz.imag == 0, "each frequency", hertz, "real")
+    words = _words(f"{label} {title}")
+    if kind == "impedance" and re.search(_KILO, words):
+        values, words = 1000 * values, "pa"
     factor = _TIME_FACTOR.search(cells.tidy(text)[0].lower())
     return MaterialTable(
         kind,
         hertz.real,
         values.real if kind == "absorption" else values,
         tuple(notes),
-        bool(re.search(_WITH_UNITS, _words(f"{label} {title}"))),
+        bool(re.search(_WITH_UNITS, words)),
+        bool(re.search(_NORMAL, words)),
         (-1 if factor[1] == "-" else 1) if factor else 0,
     )
 

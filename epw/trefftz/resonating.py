@@ -129,14 +129,14 @@ def _doubts(stretches: Sequence[Stretch], tol: float, unit: tuple[float, str]) -
         )
     if rough := [error for own in found if (error := own.error / abs(own.kappa)) > tol]:
         doubts.append(
-            f"{len(rough)} of {len(found)} resonances have an error above tol={tol:g}, up to "
-            f"{in_words(max(rough))}: ask for a larger tol, or raise max_memory."
+            f"{len(rough)} of the resonances missed tol={tol:g}, with errors up to "
+            f"{in_words(max(rough))}: ask for a larger tol."
         )
     if moved := [error for own in found if (error := own.shift / abs(own.kappa)) > tol]:
         doubts.append(
-            f"an admittance has a kink or a jump, so it was smoothed, which moves {len(moved)} of "
-            f"{len(found)} resonances by more than tol={tol:g}, up to {in_words(max(moved))}: ask "
-            "for a larger tol, or give a smooth function."
+            f"an admittance has kinks or ripples, as tables do, and was smoothed. That may move "
+            f"{len(moved)} of the resonances by more than tol={tol:g}, up to "
+            f"{in_words(max(moved))}, which their errors include: ask for a larger tol."
         )
     return doubts
 

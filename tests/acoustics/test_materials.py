@@ -201,3 +201,26 @@ def test_a_complex_table_stays_passive_between_its_rows(read):
 def test_doubtful_tables_are_refused(text, name, message, read):
     with pytest.raises(ValueError, match=message):
         read(text, name)
+
+
+@pytest.mark.parametrize(
+    ("text", "beta"),
+    [
+        ("f,normal incidence absorption\n100,0.36\n200,0.36", 1 / 9),
+        ("f,Re Z [kPa·s/m],Im Z [kPa·s/m]\n100,0.826,0\n200,0.826,0", 1.204 * 343 / 826),
+        ("name,63,125,250\nfelt,-,0.4893,0.4893", 0.1),
+    ],
+)
+def test_headers_and_blanks_are_understood(text, beta, tmp_path):
+    (path := tmp_path / "wall.csv").write_text(text, "utf-8")
+    assert read_material(path).admittance(2.5) == pytest.approx(beta, rel=3e-3)
+
+
+def test_other_quantities_are_not_taken_for_ours(tmp_path):
+    for header in ("f,reflection coefficient", "omega (rad/s),alpha"):
+        (path := tmp_path / "wall.csv").write_text(f"{header}\n100,0.3\n200,0.4")
+        with pytest.raises(ValueError, match="give hertz, and absorption"):
+            read_material(path)
+    path.write_text("f,Re Z,Im Z\n100,826,0\n200,1239,0")
+    with pytest.warns(epw.AccuracyWarning, match="may be in Pa"):
+        read_material(path)

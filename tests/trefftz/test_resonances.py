@@ -89,6 +89,31 @@ def test_an_admittance_that_varies_is_continued_to_complex_kappa():
     assert_exactly(found, np.array(exact), 1e-4)
 
 
+def test_a_membrane_adds_a_resonance_of_its_own():
+    def impedance(kappa):
+        return 0.3 - 20j * (kappa - 1.21 / kappa)
+
+    walls = {"x1": epw.Robin(lambda kappa: 1 / impedance(kappa))}
+    found = epw.resonances(epw.Cavity.box((5, 1, 0.8)), (0.4, 1.5), walls=walls)
+    exact = [
+        newton(lambda k: np.sin(5 * k) * impedance(k) + 1j * np.cos(5 * k), start + 0j)
+        for start in (0.62, 1.08, 1.285)
+    ]
+    assert_exactly(found, np.array(exact), 1e-4)
+
+
+def test_ripples_between_the_samples_count_in_the_error():
+    def beta(kappa):
+        return 0.05 + 0.004 * np.exp(50j * kappa)
+
+    with pytest.warns(epw.AccuracyWarning, match="was smoothed"):
+        found = epw.resonances(
+            epw.Cavity.box((4, 0.7, 0.5)), (0.5, 2.5), walls={"x1": epw.Robin(beta)}
+        )
+    exact = [newton(lambda k: np.tan(4 * k) + 1j * beta(k), n * np.pi / 4 + 0j) for n in (1, 2, 3)]
+    assert_exactly(found, np.array(exact), 1e-2)
+
+
 def test_soft_walls_have_no_resonance_at_zero_and_a_band_may_hold_none():
     box, heard = epw.Cavity.box((1, 1.3, 2)), []
     found = epw.resonances(
@@ -105,7 +130,7 @@ def test_soft_walls_have_no_resonance_at_zero_and_a_band_may_hold_none():
 @pytest.mark.filterwarnings("ignore:resonances between")
 def test_a_jump_in_the_admittance_is_not_passed_over_in_silence():
     walls = epw.Robin(lambda kappa: 0.02 if kappa < 1.55 else 0.05)
-    with pytest.warns(epw.AccuracyWarning, match="a kink or a jump"):
+    with pytest.warns(epw.AccuracyWarning, match="was smoothed"):
         found = epw.resonances(epw.Cavity.box((2, 1.2, 1)), (1.3, 1.8), walls=walls, tol=1e-3)
     assert_exactly(found, box_resonances((2, 1.2, 1), 1.8, dict.fromkeys(WALLS, 0.05)), 0.1)
 

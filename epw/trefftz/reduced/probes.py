@@ -1,5 +1,6 @@
 """Where a reduced model looks at the field, where its loads stand, and at which κ it solves."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ _POINTS_A_LOAD, _FEWEST_POINTS = 16, 300  # so that a window's rows outnumber it
 _LEAST_IN_A_PART = 0.1  # of the points: a resonator counts, however small it is
 _AROUND = 12  # points that measure the field around a place
 _START = 0.3  # not 0, or a load would stand where the error is watched
+_INTO_THE_AIR = 8  # slacks: enough to tell the two sides of a sheet apart
 _CHOICE = 8  # points that are tried for each load, of which the half nearest to walls is dropped
 _LOADS_A_ROOT, _MOST_LOADS = 1.7, 64  # for n resonances, 1.7√n loads cost least
 _EVEN, _A_RESONANCE, _AN_E_FOLD = 7, 1.6, 2.5  # samples: over a band; for each load; towards κ = 0
@@ -34,6 +36,17 @@ class Probes(NamedTuple):
 def parts_at(layout: Layout, places: Array) -> Array:
     partition = layout.partition()
     return parts_of(partition)[convex.locate([c.planes for c in partition.cells], places)[0]]
+
+
+def points_on(layout: Layout, walls: Sequence[str], count: int) -> Array:
+    """Drawn evenly over these walls, and moved just into the air."""
+    pieces, rng = [layout.pieces[k] for k in layout.triangle_pieces], np.random.default_rng(0)
+    corners = layout.triangles
+    areas = np.linalg.norm(np.cross(*np.diff(corners, axis=1).swapaxes(0, 1)), axis=1)
+    areas *= [piece.wall in walls for piece in pieces]
+    chosen = rng.choice(len(areas), count, p=areas / areas.sum())
+    points = np.einsum("nc,nci->ni", rng.dirichlet(np.ones(3), count), corners[chosen])
+    return points - _INTO_THE_AIR * layout.slack * np.array([pieces[k].plane[:3] for k in chosen])
 
 
 def resonances_below(layout: Layout, kappas: Array | float) -> Array:

@@ -14,8 +14,8 @@ from epw._checks import Array
 from epw.cells.parts import rooms_of
 from epw.cells.scene import layout_of
 from epw.trefftz.accuracy.estimate import FLOOR
-from epw.trefftz.reduced.pencil import ALONG, BLOCK, Pencil, window
-from epw.trefftz.reduced.probes import load_count, probes_in, samples_up_to
+from epw.trefftz.reduced.pencil import ALONG, BLOCK, Pencil, Poles, window
+from epw.trefftz.reduced.probes import load_count, points_on, probes_in, samples_up_to
 from epw.trefftz.reduced.shapes import Recipe, Sample, constant_in
 from epw.trefftz.reduced.smoothing import SmoothWalls, admittances, areas_a_volume, laws_at
 from epw.trefftz.request import Request
@@ -34,7 +34,7 @@ _FINE = 0.3  # of the tolerance: only a later effort solves more finely than tha
 _EFFORTS, _MORE, _FINER = 3, 1.35, 5  # each has so many times the loads, samples and accuracy
 _NOISE = 0.03  # of the samples' error: weaker parts of them are dropped
 _TRUE = 0.03  # a residual, in steps: false poles have 0.1 or more
-_ON_WALLS = 0.3  # of a residual on the walls lies along the shape, at most, as far as observed
+_ON_A_WALL = 2  # points for each load, at which an admittance that varies is checked
 _FELT = 0.03  # a share of the fields: false poles have 0.01 or less
 _GIVEN = 0.1  # the residual, in steps, up to which the pencil gives a field
 _DEPTHS, _PLACES = np.linspace(0, 2, 9), 3 * BLOCK  # at which that is tried
@@ -57,7 +57,7 @@ class Stretch(NamedTuple):
     wanted: float
 
     def is_settled(self, tol: float) -> bool:
-        is_accurate = all(own.error <= tol * abs(own.kappa) for own in self.found)
+        is_accurate = all(max(own.error, own.shift) <= tol * abs(own.kappa) for own in self.found)
         return is_accurate and self.depth >= self.wanted
 
 
@@ -99,18 +99,6 @@ def _in_a_gap(kappas: Array, near: float, step: float) -> float:
     return float(ends[np.diff(ends).argmax() :][:2].mean())
 
 
-def _wall_residuals(weights: Array, values: Array, rates: Array) -> Array:
-    """In units of κ. Fields with different admittances can add up to one that meets none.
-
-    A sum Σ u_j has the slope Σ rate_j·u_j on a wall, which must be a multiple of the sum itself.
-    """
-    terms = np.einsum("kjl,jrl->krj", weights, values, optimize=True)
-    shapes, slopes = terms.sum(axis=2, keepdims=True), terms @ (rates - rates.mean(axis=0))
-    sizes = np.linalg.norm(shapes, axis=1, keepdims=True)
-    left = slopes - shapes * (shapes.conj().mT @ slopes) / sizes**2
-    return np.linalg.norm(left / sizes, axis=1).sum(axis=1)
-
-
 class _Survey:
     """The solves for one band, at one effort."""
 
@@ -125,7 +113,7 @@ class _Survey:
         width = _SMOOTHED * (self._steps.max() + depth)
         self._walls = SmoothWalls(request, places[0], places[-1], width)
         # A user's function need not take a complex κ.
-        heights = (_ABOVE * self._steps - rate.real).clip(0) * self._walls.is_constant
+        heights = (_ABOVE * self._steps - rate.real).clip(0) * (not self._walls.varying)
         self._kappas, self._samples = places + 1j * heights, list[Sample]()
         reach = _STEPS_AN_ERROR * self._steps + _DEPTHS_AN_ERROR * depth
         tolerances = (request.tol * places / reach).clip(_FINE * request.tol, _ROUGHEST)
@@ -141,9 +129,31 @@ class _Survey:
             )
             self._samples.append([field, *loaded])
         self._errors = np.array([sample[0].error for sample in self._samples])
-        self._values = np.array(
-            [np.column_stack([f(probes.points) for f in own]) for own in self._samples]
-        )
+        self._values = self._at(probes.points)
+        self._on_walls = [
+            self._at(points_on(layout, own.names, _ON_A_WALL * loads))
+            for own in self._walls.varying
+        ]
+
+    def _at(self, points: Array) -> Array:
+        return np.array([np.column_stack([f(points) for f in own]) for own in self._samples])
+
+    def _wall_residuals(self, poles: Poles, own: slice) -> Array:
+        """As moves of κ. Fields with different admittances can add up to one that meets none."""
+
+        def sizes(weights: Array, values: Array) -> Array:
+            sums = np.tensordot(weights, values[own], ([1, 2], [0, 2]))
+            return np.sqrt(np.mean(np.abs(sums) ** 2, axis=1))
+
+        kappas, found = self._kappas[own], np.zeros(len(poles.kappas))
+        for wall, values in zip(self._walls.varying, self._on_walls, strict=True):
+            wanted = wall.admittance(poles.kappas)[:, None]
+            misses = kappas * wall.admittance(kappas) / poles.kappas[:, None] - wanted
+            products = sizes(poles.weights * misses[..., None], values) * sizes(
+                poles.weights, values
+            )
+            found += wall.area_a_volume * products / (2 * sizes(poles.weights, self._values) ** 2)
+        return np.nan_to_num(found, nan=np.inf)
 
     def _depth(self, pencil: Pencil, low: float, high: float, step: float, wanted: float) -> float:
         """Down to which the pencil gives the field of every load."""
@@ -161,10 +171,7 @@ class _Survey:
         kappas, values, errors = self._kappas[own], self._values[own], self._errors[own]
         pencil = Pencil(kappas, values, values.shape[1], _NOISE * float(np.median(errors)))
         poles, last = pencil.poles(), first + BLOCK
-        whole = poles.residuals
-        if not self._walls.is_constant:
-            on_walls = _wall_residuals(poles.weights, values, self._walls.rates(kappas.real))
-            whole = np.hypot(whole, _ON_WALLS * on_walls)
+        whole = np.hypot(poles.residuals, self._wall_residuals(poles, own))
         steps = np.interp(poles.kappas.real, self._kappas.real, self._steps)
         residuals = whole / np.maximum(steps, -poles.kappas.imag)
         is_true, nearest = residuals < _TRUE, pencil.nearest(poles.kappas)
@@ -174,6 +181,8 @@ class _Survey:
         if not own.start and kappas[0].real < self._steps[own].max():  # it sees κ = 0
             zeros = np.argsort(np.abs(poles.kappas))[: self._zeros]
             is_counted[zeros] = False
+        if self._walls.varying:  # below the samples, nothing is known of the walls
+            is_counted &= poles.kappas.real > self._kappas[0].real / 2
         high = top
         if own.stop < len(self._kappas):
             high = _in_a_gap(poles.kappas.real[is_true], self._kappas[last].real, self._steps[last])
@@ -191,7 +200,7 @@ class _Survey:
         )
         depth = min(depth, (depths - poles.residuals)[is_unclear].min(initial=np.inf))
         is_accurate = misses <= self._request.tol * np.abs(poles.kappas)
-        is_listed = (depths <= wanted + steps) | (is_accurate & self._walls.is_constant)
+        is_listed = (depths <= wanted + steps) | (is_accurate & (not self._walls.varying))
         found = [
             Found(
                 complex(np.clip(places[k], low, high), -max(depths[k], 0) * bool(wanted)),
@@ -201,7 +210,7 @@ class _Survey:
             )
             for k in np.flatnonzero(is_counted & is_true & is_listed)
         ]
-        return Stretch(low, high, found, depth, wanted)
+        return Stretch(low, high, found, -1 if self._walls.hides(low, high) else depth, wanted)
 
     def stretches(self) -> Iterator[Stretch]:
         (low, high), first = self._band, 0
