@@ -34,6 +34,7 @@ _KINDS = {
 }
 _KILO, _NORMAL = r"\bk(pa|rayl|n)s?\b", r"normal incid|\btube\b|kundt"
 _WITH_UNITS = r"\bk?pa\b|pas\b|rayl|\bn ?s m|\bkg\b"
+_UNITS_ONLY = r"|k?hz|1|k?pa ?s m|rayls?"  # a cell in a row of units, below the names
 _TIME_FACTOR = re.compile(r"(?:exp|e)\s*\^?\s*[({]?\s*([+-]?)\s*[ij][\s*·]*(?:w|ω|omega)[\s*·]*t")
 
 
@@ -148,7 +149,9 @@ def _series(rows: Sequence[tuple[int, list[str]]], before: Sequence[list[str]]) 
         for k, row in rows
     ]
     first = [_number(cell) for _, cell in grid[0]]
-    header = next((row for row in reversed(before) if cells.filled(row) >= width), [""] * width)
+    full = [row for row in before if cells.filled(row) >= width][-2:] or [[""] * width]
+    is_units = all(re.fullmatch(_UNITS_ONLY, _words(cell)) for cell in full[-1])
+    header = [*map(" ".join, zip(*full, strict=False))] if is_units else full[-1]
     is_named = any(_match(_ROLES, label) == "frequency" for label in header)
     if is_named or not all(x.real > _LEAST_FREQUENCY for x in first if x is not None):
         if cells.filled(header) > width:

@@ -208,6 +208,7 @@ def test_doubtful_tables_are_refused(text, name, message, read):
     [
         ("f,normal incidence absorption\n100,0.36\n200,0.36", 1 / 9),
         ("f,Re Z [kPa·s/m],Im Z [kPa·s/m]\n100,0.826,0\n200,0.826,0", 1.204 * 343 / 826),
+        ("f,Re Z,Im Z\nHz,-,-\n100,4,0\n200,4,0", 0.25),
         ("name,63,125,250\nfelt,-,0.4893,0.4893", 0.1),
     ],
 )
