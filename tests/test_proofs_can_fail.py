@@ -61,7 +61,7 @@ FAULTS = {
     "root by cases": ("branch_root", lambda f, w: sp.sign(w) * sp.sqrt(w**2 - 1)),
     "M with the opposite order": ("vector_expansion.of_m", lambda f, ell, m: f(ell, -m)),
     "M not normalised": ("vector_expansion.of_m", lambda f, *a: 2 * f(*a)),
-    "N like L": ("vector_expansion.n_over_l", lambda f, side: f(0)),
+    "N like L": ("vector_expansion.n_over_l", lambda f, ell, side: f(ell, 0)),
     "polarised along the decay": (
         "vector_waves.polarizations",
         lambda f, d: (d.applyfunc(sp.im), f(d)[1]),

@@ -14,6 +14,7 @@ from epw.geometry.domain import Rule, Shape
 from epw.geometry.patches import Cloud
 
 _FEW_FACES = 256  # up to here, trying every face beats a tree
+_ACROSS = 4  # nodes, if there are enough, on the rim of a plate: one would miss its bending moment
 _POINTS_A_PATCH = 60  # with fewer, Gauss rules crowd along edges that hardly bend
 _COPLANAR = 1 - 1e-14  # triangles whose normals have a larger cosine are parts of one face
 _SHARP = np.cos(np.radians(25))  # faces whose normals differ by more meet in a real edge
@@ -92,7 +93,8 @@ class Hull(Shape):
 
         quads = self._patches[0]
         if size >= _POINTS_A_PATCH * len(quads) or len(quads) <= 8:
-            counts = patches.line_counts(quads, size)
+            least = min(int(np.sqrt(size / len(quads)) / _ACROSS) + 1, _ACROSS)
+            counts = patches.line_counts(quads, size, least)
             return patches.tensor_cloud(quads, counts, line), int(2 * counts.min() - 2)
         fine = patches.tensor_cloud(quads, patches.line_counts(quads, 24 * size), line)
         fine = Cloud(*(array[fine.weights > 1e-18] for array in fine))

@@ -64,16 +64,16 @@ def side_lengths(patches: Array) -> Array:
     return np.maximum(sides[:, :2], sides[:, 2:])
 
 
-def line_counts(patches: Array, size: int) -> Array:
+def line_counts(patches: Array, size: int, least: int = 1) -> Array:
     """Nodes each way on each patch, in proportion to its sides, and `size` or more in all."""
     lengths = side_lengths(patches)
     density = np.sqrt(size / lengths.prod(axis=1).sum())
     low, high = 0.0, density
     for _ in range(20):
         density = (low + high) / 2
-        enough = np.ceil(lengths * density).prod(axis=1).sum() >= size
+        enough = np.ceil(lengths * density).clip(least).prod(axis=1).sum() >= size
         low, high = (low, density) if enough else (density, high)
-    return np.ceil(lengths * high).astype(int)
+    return np.ceil(lengths * high).clip(least).astype(int)
 
 
 def tensor_cloud(patches: Array, counts: Array, line: Line = gauss) -> Cloud:

@@ -19,6 +19,7 @@ from epw.plot.views import boundary_map, slice_map
 from epw.solver.solution import Solution
 from epw.trefftz.field import CavityField
 from epw.trefftz.reduced.shapes import Shape
+from epw.waves.field import owner
 
 Function = Callable[[Array], Any]
 _PIXELS = 321
@@ -41,7 +42,7 @@ def _view(domain: Domain, view: str, at: float | None) -> tuple[Array, Array, Ar
 
 
 def _own_domain(u: Function) -> Any:
-    return u.cavity if isinstance(u, CavityField | Shape) else getattr(u, "domain", None)
+    return u.cavity if isinstance(u, CavityField | Shape) else getattr(owner(u), "domain", None)
 
 
 def _interpolated(shape: Shape, axes: list[Any]) -> Array:
@@ -86,7 +87,7 @@ def _sampled(u: Function, domain: Domain | Scene, view: str, grid: tuple[Array, 
         found.shape[1:] == tail,
         "the shape of the values",
         found.shape,
-        "(n,): draw one target at a time",
+        "(n,) or (n, 3): draw one target at a time",
     )
     values = np.full(inside.shape + tail, complex(np.nan, np.nan))
     values[inside] = found

@@ -57,9 +57,9 @@ class Attempt:
         self._compare(checks, self._traces(self._coefficients, checks), expected)
         self.first_error, self._inside, self.resonance_error = self.error, 0.0, 0.0
         if condition.is_real:
-            misfits, fitted = misfit.max(axis=0), self._system.combination(of_probes)
+            own, fitted = map(self._system.combination, (self._coefficients, of_probes))
             self._inside, self.resonance_error = probes.errors_inside(
-                fitted, misfits[count:], misfits[:count].max()
+                own, fitted, misfit.max(axis=0), peaks
             )
 
     def _solve(self, values: Array, epsilon: float, progress: Progress) -> Array:

@@ -18,7 +18,7 @@ from epw.solver.conditions import BOUNDARIES, Condition, Data
 from epw.solver.plan import Plan
 from epw.solver.solution import Solution, concluded
 from epw.waves.expansion import SphericalExpansion
-from epw.waves.field import Field
+from epw.waves.field import Field, owner
 from epw.waves.plane import PlaneWaves
 
 DEFAULT_TOLERANCE = 1e-10
@@ -221,7 +221,7 @@ def fitted(
     check.require(0 < epsilon <= 1, "regularization", epsilon, "greater than 0 and at most 1")
     tol = None if tol is None else check.fraction(tol, "tol")
     budget, report, waves = memory_budget(max_memory), _reporter(progress), plan.waves
-    _check_source(data, plan.domain)
+    _check_source(owner(data) if plan.kinds > 1 else data, plan.domain)
 
     def attempt(count: int) -> Attempt:
         require_memory(plan.memory(count), f"a fit of size={count}")

@@ -40,19 +40,28 @@ class Probes(Field):
         )
         return self._values(points)[..., None] * slopes
 
-    def errors_inside(self, fitted: Field, misfits: Array, misfit: float) -> tuple[float, float]:
-        """The estimated error inside of data fitted to `misfit`; and again, or 0 off resonance.
+    def _gain(self, gain: float, data: Field, probe: int, peaks: Array) -> tuple[float, bool]:
+        """That of the data, from that of one probe; and whether it is too large to pass over."""
+        return gain, gain > RESONANT_GAIN
 
-        `fitted` are the probes' fits, and `misfits` their errors on the boundary. The probe that
-        was about as hard as the data gives the gain from the boundary to the inside.
+    def errors_inside(
+        self, data: Field, fitted: Field, misfits: Array, peaks: Array
+    ) -> tuple[float, float]:
+        """The estimated error inside of the fit `data`; and again, or 0 off resonance.
+
+        `fitted` are the probes' fits. `misfits` are the errors on the boundary, and `peaks` the
+        largest traces, of the data and then of the probes. The probe that was about as hard as the
+        data gives the gain from the boundary to the inside.
         """
         points = shape_of(self.domain).interior_points(_INTERIOR_POINTS)
         exact, over = self(points), (0, 2)[: 1 + len(self.value_shape)]
         inside = np.abs(fitted(points) - exact).max(axis=over) / np.abs(exact).max(axis=over)
+        misfit, misfits = misfits[: -len(inside)].max(), misfits[-len(inside) :]
         floor = 10 * np.finfo(float).eps
         misfits, misfit = np.maximum(misfits, floor), max(misfit, floor)
-        gain = (inside / misfits)[np.abs(np.log(misfits / misfit)).argmin()]
+        probe = int(np.abs(np.log(misfits / misfit)).argmin())
+        gain, is_large = self._gain(inside[probe] / misfits[probe], data, probe, peaks)
         # An easy probe that fails inside shows a mode that the boundary cannot see at all.
         resonant = (inside > RESONANT_GAIN * misfits) & (misfits <= 10 * misfit)
         estimate = min(max(gain * misfit, *inside[resonant], 0), max(1, inside.max()))
-        return float(estimate), float(estimate) * bool(gain > RESONANT_GAIN or resonant.any())
+        return float(estimate), float(estimate) * bool(is_large or resonant.any())

@@ -9,7 +9,7 @@ import numpy as np
 from epw import _checks as check
 from epw._checks import Array
 from epw.geometry.ball import checked_domain
-from epw.geometry.domain import Domain, Rule
+from epw.geometry.domain import Domain, Rule, shape_of
 from epw.solver.conditions import Data
 from epw.solver.dense import DenseSystem
 from epw.solver.fitting import fitted
@@ -22,9 +22,10 @@ from epw.vector.sampling import symmetric_set
 from epw.vector.solution import VectorSolution
 from epw.vector.sources import VectorSource
 from epw.vector.system import SymmetricVectorSystem, VectorCondition, VectorSystem
-from epw.waves.field import Field
+from epw.waves.field import Field, owner
 
 _FAR = 100  # radii to the easiest probe, which is nearly a plane wave
+_TRUSTED_GAIN = 2.5  # beyond it, growth goes on until the inside meets the tolerance
 _MOMENT = np.array([0.3 + 0.5j, -0.7, 0.4 - 0.2j])  # general, so that it excites every mode
 
 
@@ -41,6 +42,16 @@ class _Probes(VectorField, Probes):
 
     def _gradients(self, points: Array) -> Array:
         return np.stack([source.gradient(points) for source in self._sources], axis=1)
+
+    def _gain(self, gain: float, data: Field, probe: int, peaks: Array) -> tuple[float, bool]:
+        """A misfit moves any field alike, and a large pressure may go with a tiny displacement."""
+        points = shape_of(self.domain).check_rule(FEWEST_POINTS).points
+        own, probes = (np.abs(field(points)).max(axis=(0, 2)) for field in (data, self))
+        weakness = (
+            peaks[: len(own)] / np.where(own, own, np.inf) * probes[probe] / peaks[len(own) + probe]
+        )
+        gain *= max(weakness.max(), 1)
+        return gain, gain > _TRUSTED_GAIN
 
 
 @dataclass(frozen=True)
@@ -81,7 +92,7 @@ def _check_fields(equation: Equation, data: Data, waves: VectorWaves | None) -> 
         raise TypeError(f"data must be a vector field, got {data!r}. For a scalar one, use epw.fit")
     if waves is not None and (not isinstance(waves, VectorWaves) or waves.is_trace):
         raise TypeError(f"waves must come from epw.{equation.name}.waves, got {check.shown(waves)}")
-    for name, field in (("data", data), ("waves", waves)):
+    for name, field in (("data", owner(data)), ("waves", waves)):
         if isinstance(field, VectorField) and not field.equation.matches(equation):
             raise ValueError(
                 f"{name} were made for epw.{field.equation.name} with {field.equation}, but this "

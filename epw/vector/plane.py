@@ -113,6 +113,10 @@ class VectorWaves(VectorField):
 
 def slopes(waves: VectorWaves) -> Array:
     """Each wave's gradient over its scalar factor."""
+    if waves.is_trace:
+        raise TypeError(
+            "traces on a face have values only; take derivatives of the waves themselves"
+        )
     return (
         waves.polarizations[:, :, None] * (1j * waves.kappas[:, None] * waves.directions)[:, None]
     )

@@ -29,7 +29,7 @@ def checked_scalars(waves: PlaneWaves, name: str) -> float:
     """Their wavenumber."""
     if not isinstance(waves, PlaneWaves):
         raise TypeError(f"{name} must be an epw.PlaneWaves, got {check.shown(waves)}")
-    return check.real_wavenumber(waves.kappa, "vector waves")
+    return check.real_wavenumber(waves.kappa, "a vector wave")
 
 
 def polarized(

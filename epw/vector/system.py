@@ -17,6 +17,7 @@ from epw.vector.plane import VectorCombination, VectorWaves, has_pairs, slopes
 from epw.waves.field import Field
 from epw.waves.plane import centered, fill, plain_traces, wave_table
 
+_ROUNDING = 4 * np.finfo(float).eps  # what the tangents pick up of a normal vector
 _ENTRIES_A_TASK = 2**16  # their temporaries stay in the cache
 
 
@@ -29,6 +30,8 @@ class VectorCondition(Condition):
 
     @property
     def cure(self) -> str:
+        if self.name == "traction":
+            return "Traction also hides rigid motions at a low kappa, and shear in rubber."
         return "Move the frequency a little." if self.equation.kappa_p else super().cure
 
     @property
@@ -62,7 +65,10 @@ class VectorCondition(Condition):
 
     def _given(self, data: Data, rule: Rule) -> Array:
         once = self._once(rule)
-        return self._components(super()._given(data, once), once.normals)
+        vectors = super()._given(data, once)
+        found = self._components(vectors, once.normals)
+        noise = _ROUNDING * np.abs(vectors).max(axis=-1).repeat(self.equation.kinds, axis=0)
+        return np.where(np.abs(found) > noise, found, 0)
 
 
 class _Traces:

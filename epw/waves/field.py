@@ -43,3 +43,8 @@ class Field(ABC):
 
     @abstractmethod
     def _gradients(self, points: Array) -> Array: ...
+
+
+def owner(function: Any) -> Any:
+    """The field of a method such as `field.gradient`, or else the function itself."""
+    return getattr(function, "__self__", function)

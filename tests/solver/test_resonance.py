@@ -52,7 +52,7 @@ def test_a_fit_of_fixed_size_warns_too():
 def test_a_gain_too_small_for_a_warning_counts_inside(domain, kappa, boundary, detuning):
     """The worse target is one of the probes, so the estimate must be its true error."""
     kappa *= 1 + detuning
-    places = domain.center + domain.radius * resonance._SOURCES[:2]
+    places = domain.center + domain.radius * resonance.SOURCES[:2]
     easy, hard = (epw.PointSource(place, kappa) for place in places)
 
     def data(points, normals=None):

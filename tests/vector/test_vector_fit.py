@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy as sp
+from scipy.special import spherical_jn
 from typer.testing import CliRunner
 
 import epw
@@ -118,6 +119,28 @@ def test_an_eigenvalue_of_the_ball_gets_a_warning(module, kappas):
         assert module.fit(source, *kappas, tol=1e-6).interior_error > 1e-2
 
 
+def test_a_rubber_ball_under_pressure_is_right_inside():
+    """It hardly moves, but a misfit of the traction shears it freely."""
+    kappa_p, points = 2 * np.sqrt(0.002 / 1.002), probe_points(epw.Ball(), 100)  # ν = 0.499
+    found = elastic.fit(lambda x, n: -n, kappa_p, 2, boundary="traction", tol=1e-4)
+    stress = (4 / kappa_p**2 - 2) * spherical_jn(0, kappa_p) + 2 * spherical_jn(1, kappa_p, True)
+    r = np.linalg.norm(points, axis=1)[:, None]
+    assert (
+        relative(found(points), -spherical_jn(1, kappa_p * r) * points / (r * kappa_p * stress))
+        < 3e-4
+    )
+
+
+def test_the_rim_of_a_thin_plate_has_points_across_it():
+    plate = epw.Polyhedron(BALL.center + np.array([*np.ndindex(2, 2, 2)]) * (0.5, 0.4, 0.01))
+    rule = plate.boundary_rule(1500)
+    assert len({*rule.points[rule.normals[:, 0] > 0.9, 2].round(9)}) == 4
+
+
+def test_a_normal_electric_field_has_no_data():
+    assert not maxwell.fit(lambda x: x, 2, tol=1e-4).coefficients.any()
+
+
 def test_a_small_feature_and_a_floor_are_reported():
     def spotted(x):
         is_in = np.linalg.norm(x - BALL.center - (0.45, 0, 0.6), axis=1) < 0.016
@@ -195,6 +218,8 @@ def test_version_5_opens_whole():
         (lambda: elastic.fit(epw.PointSource(PLACE, 4), 2, 4), "use epw.fit"),
         (lambda: epw.fit(FORCE, 4), "use epw.maxwell.fit or epw.elastic.fit"),
         (lambda: elastic.fit(FORCE, 4, 1.5), "no material has"),
+        (lambda: elastic.fit(FORCE.traction, 2, 4, boundary="traction"), "kappa_p=1.5"),
+        (lambda: maxwell.waves(1, 4).on_face("electric", PLACE).curl(PLACE), "values only"),
         (lambda: elastic.waves(3, 3.46, 10), "no material has"),
         (lambda: maxwell.Dipole(PLACE, (1, 0), 4), "shape of moment"),
         (lambda: DIPOLE(PLACE), "away from the source"),
