@@ -2,11 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-mesh lint benchmark
+.PHONY: demo docs test test-mesh lint benchmark
 
 demo: $(VENV)/ready
 	$(BIN)/epw solve examples/room.obj --frequency 250 --source 1.3,1.1,1.2 --wall all=0.1 \
 		--receivers examples/seats.csv --plot demo.png
+
+docs: $(VENV)/ready
+	$(BIN)/pip install --quiet --editable ".[docs]"
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet docs build/site
+	@echo "Open build/site/index.html"
 
 test: $(VENV)/ready
 	OMP_NUM_THREADS=1 $(BIN)/pytest -q --numprocesses auto --maxprocesses 8 --dist worksteal

@@ -14,9 +14,14 @@ from epw.cells.scene import box_of
 from epw.geometry.domain import fibonacci
 
 _DIRECTIONS = fibonacci(100)
-_REFERENCE = 2e-5  # the tolerance of the field that both are held to
-# κ and tol; then the fastest order and mesh that we found to reach it.
-TARGETS: list[tuple[float, float, tuple[int, int, Sequence[float], int]]] = []
+_REFERENCE = {5: 2e-5, 15: 1e-4}  # for each κ, the tolerance of the field that both are held to
+# κ and tol; then the best order, mesh and extra quadrature that we found. None reached 1e-4.
+TARGETS: list[tuple[float, float, tuple[int, int, Sequence[float], int]]] = [
+    (5, 1e-3, (4, 1, [0.1], 4)),
+    (5, 1e-4, (5, 2, [0.08], 4)),
+    (15, 1e-3, (4, 3, [0.06], 4)),
+    (15, 1e-4, (5, 3, [0.06], 4)),
+]
 
 
 def cube() -> epw.Exterior:
@@ -68,7 +73,7 @@ def far_field(mesh: Any, order: int, kappa: float, tol: float, bonus: int) -> Fu
 
 @functools.cache
 def reference(kappa: float) -> np.ndarray:
-    return epw.solve(cube(), kappa, incident=(1, 0, 0), tol=_REFERENCE, seed=1).far_field(
+    return epw.solve(cube(), kappa, incident=(1, 0, 0), tol=_REFERENCE[kappa], seed=1).far_field(
         _DIRECTIONS
     )
 
@@ -79,7 +84,7 @@ def against_boundary_elements() -> Rows:
     epw.solve(cube(), 1, incident=(1, 0, 0), tol=0.1)  # compiles
     for kappa, tol, (order, parts, layers, bonus) in TARGETS:
         seconds, field = timed(
-            lambda k=kappa, t=tol: epw.solve(cube(), k, incident=(1, 0, 0), tol=t), 2
+            lambda k=kappa, t=tol: epw.solve(cube(), k, incident=(1, 0, 0), tol=t), 1
         )
         work = functools.partial(far_field, graded_cube(parts, layers), order, kappa, tol, bonus)
         slow, found = timed(work, 1)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 import epw
 from benchmarks import elements
@@ -16,8 +17,8 @@ from epw.trefftz.physics.walls import Walls
 
 BETA, TOL, SEATS = 0.03, 1e-3, np.array([(5, 1, 1.5), (1, 3.7, 1)])
 KAPPAS, JUDGED = wavenumber(np.linspace(20, 250, 2000)), slice(7, None, 20)
-# The fastest that we found: the order and arguments of `hexahedra`; shifts, and vectors for each.
-ELEMENTS = (6, [4, 3], [3, 3], 4, 1, 0.1), (3, 80)
+# The best that we found: the order and arguments of `hexahedra`; shifts, and steps for each.
+ELEMENTS = (5, [4, 3], [3, 3], 4, 1, 0.1), (6, 12)
 _L = partial(epw.Cavity.prism, L_PLAN, 3)
 
 
@@ -38,9 +39,11 @@ def _cases() -> dict[str, tuple[Callable[[], epw.Cavity], Walls]]:
 def reduced_basis(mesh: Any, order: int, shifts: int, steps: int) -> Array:
     """At `SEATS`, by Galerkin's method on a rational Krylov space, solved by its eigenvectors.
 
-    The source is a point load, since a field that is taken out would not be affine in κ.
+    The source is a point load, since a field that is taken out would not be affine in κ. The
+    seats are loads too, which doubles the order of the error there.
     """
     import ngsolve as ng
+    from pyngcore import Flags
     from scipy.sparse import csr_array
 
     with ng.TaskManager():
@@ -48,33 +51,43 @@ def reduced_basis(mesh: Any, order: int, shifts: int, steps: int) -> Array:
         u, v = real.TnT()
         terms = ng.grad(u) * ng.grad(v) * ng.dx, u * v * ng.dx, u * v * ng.ds
         forms = [ng.BilinearForm(term).Assemble() for term in terms]
-        matrices = [csr_array(tuple(map(np.array, form.mat.CSR()))) for form in forms]
+        matrices = [
+            csr_array(tuple(map(np.array, form.mat.CSR())), (real.ndof,) * 2) for form in forms
+        ]
         points = [ng.LinearForm(real) for _ in range(1 + len(SEATS))]
         for form, point in zip(points, [SOURCE, *SEATS.tolist()], strict=True):
             form += v(*point)
-        load, *seats = (form.Assemble().vec.FV().NumPy() for form in points)
-        (u, v), basis = whole.TnT(), np.zeros((shifts * steps, real.ndof), complex)
-        for j, kappa in enumerate(KAPPAS[-1] * ((np.arange(shifts) + 0.5) / shifts) ** (1 / 2)):
+        loads = np.array([form.Assemble().vec.FV().NumPy() for form in points])
+    (u, v), basis = whole.TnT(), np.empty((0, real.ndof))
+    for kappa in KAPPAS[-1] * np.sqrt((np.arange(shifts) + 0.3) / (shifts - 0.5)):
+        with (
+            ng.TaskManager(),
+            ThreadpoolController().select(internal_api="openblas").limit(limits=1),
+        ):
             air = (ng.grad(u) * ng.grad(v) - kappa**2 * u * v) * ng.dx
             form = ng.BilinearForm(air - 1j * kappa * BETA * u * v * ng.ds, symmetric=True)
-            inverse = form.Assemble().mat.Inverse(inverse="sparsecholesky")
-            right, solved = (ng.GridFunction(whole).vec for _ in range(2))
-            right.FV().NumPy()[:] = load
-            for k in range(j * steps, (j + 1) * steps):
-                solved.data = inverse * right
-                new = solved.FV().NumPy()
-                for _ in range(2):
-                    new = new - (basis[:k] @ new.conj()).conj() @ basis[:k]
-                basis[k] = new = new / np.linalg.norm(new)
-                right.FV().NumPy()[:] = matrices[1] @ new.real + 1j * (matrices[1] @ new.imag)
-    columns = np.ascontiguousarray(basis.T).view(float)
-    stiffness, mass, wall = (basis.conj() @ (own @ columns).view(complex) for own in matrices)
+            inverse = form.Assemble().mat.Inverse(
+                inverse=elements.direct_solver(real.ndof),
+                flags=Flags(ordering="metis", refinement=0),
+            )
+            (right, solved), block = (ng.GridFunction(whole).vec for _ in range(2)), loads
+            own = np.empty((0, real.ndof), complex)
+            for _ in range(steps):
+                for row in block:
+                    right.FV().NumPy()[:] = row
+                    solved.data = inverse * right
+                    new = solved.FV().NumPy() - (own @ solved.FV().NumPy().conj()).conj() @ own
+                    own = np.vstack([own, new / np.linalg.norm(new)])
+                block = (matrices[1] @ own[-len(loads) :].T).T
+        basis = np.vstack([basis, own.real, own.imag])
+    basis = np.linalg.qr(basis.T)[0].T
+    stiffness, mass, wall = (basis @ (own @ basis.T) for own in matrices)
     own, unit = partial(np.linalg.solve, mass), np.eye(len(mass))
     poles, vectors = np.linalg.eig(
         np.block([[0 * unit, unit], [own(stiffness), -1j * BETA * own(wall)]])
     )
-    amounts = np.linalg.solve(vectors, np.append(0 * unit[0], own(basis.conj() @ load)))
-    return amounts / (poles - KAPPAS[:, None]) @ (seats @ basis.T @ vectors[: len(mass)]).T
+    amounts = np.linalg.solve(vectors, np.append(0 * unit[0], own(basis @ loads[0])))
+    return amounts / (poles - KAPPAS[:, None]) @ (loads[1:] @ basis.T @ vectors[: len(mass)]).T
 
 
 def judge(cavity: epw.Cavity, walls: Walls, tol: float) -> Callable[[Array], Array]:

@@ -1,4 +1,4 @@
-"""The README's picture: propagative waves stall, and evanescent ones go on."""
+"""The thesis's main result: propagative waves stall, and evanescent ones go on."""
 
 import matplotlib.pyplot as plt
 import numpy as np

@@ -1,5 +1,6 @@
 """A loudspeaker cabinet in free space: its response on the axis, and its directivity."""
 
+import matplotlib.pyplot as plt
 import numpy as np
 
 import epw
@@ -12,10 +13,12 @@ walls = {"cone": epw.Neumann(1)}  # the same acceleration at each frequency
 
 hertz, microphone = np.geomspace(60, 1000, 5), (3.25, 0.1, 0.24)
 response = epw.sweep(cabinet, 2 * np.pi * hertz / 343, microphone, walls=walls, tol=0.02)
-epw.plot.response(response).figure.savefig("response.png")
-
 field = epw.solve(cabinet, 2 * np.pi * 1000 / 343, walls=walls, tol=0.02)
-epw.plot.directivity(field).figure.savefig("directivity.png")
+
+figure = plt.figure(figsize=(10, 3.8), layout="constrained")
+epw.plot.response(response, figure.add_subplot(121))
+epw.plot.directivity(field, figure.add_subplot(122, projection="polar"))
+figure.savefig("loudspeaker.png", dpi=100)
 
 gains = np.abs(response.values[:, 0]) / (0.12**2 / (4 * np.pi * 3))  # over a point source's
 print("the baffle step, in dB:", (20 * np.log10(gains)).round(1))

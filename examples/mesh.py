@@ -1,4 +1,4 @@
-"""The sound in a room with a sloping roof, read from a mesh, due to a source outside it."""
+"""A fit on a mesh: the sound under a sloping roof, due to a source outside the room."""
 
 import trimesh
 

@@ -1,4 +1,4 @@
-"""An ultra-weak solver of your own, on two unit cubes, from `face_integrals` alone.
+"""An ultra-weak solver of your own: on two unit cubes, from `face_integrals` alone.
 
 On each face, x = ∂ₙu − iκu comes in. It is given on the walls, and is the neighbour's between
 the cells. Each cell's conditions are tested with x(v) for its own waves v.

@@ -21,8 +21,7 @@ from proofs.strength import rests_on
 
 p, q = sp.symbols("p q", positive=True)
 # (ℓ, m) in forms whose signs SymPy knows. By continuity p and q may be 0, so these are all modes.
-MODES = [(2 + p + q, p - q), *((2 + p, sign * (p + k)) for sign in (1, -1) for k in (1, 2))]
-MODES += [(sp.S.One, sp.S(order)) for order in (-1, 0, 1)]
+MODES = [(2 + p + q, p - q), *((1 + p, sign * (p + k)) for sign in (1, -1) for k in (0, 1))]
 STEPS, METRIC = (0, 1, -1), sp.diag(1, df.HALF, df.HALF)
 BELOW, ABOVE = 0, 1
 
@@ -89,8 +88,7 @@ def test_triples_are_orthogonal():
 
     ‖M‖² = β_ℓ⁻², (2ℓ+1) ‖L‖² = ℓ β_(ℓ−1)⁻² + (ℓ+1) β_(ℓ+1)⁻², and N has those weights swapped.
     """
-    beyond = [(ell, sign * (ell + 1)) for ell in (2 + p, sp.S.One, sp.S.Zero) for sign in (1, -1)]
-    for ell, m in [*MODES, *beyond, (sp.S.Zero, sp.S.Zero)]:
+    for ell, m in [*MODES, (p, p + 1), (p, -p - 1), (sp.S.Zero, sp.S.Zero)]:
         found = [(of_l(ell + 1, m, BELOW), share(ell + 1, BELOW))]
         found += [(of_m(ell, m), 1)] if ell != 0 and exists(ell, m) else []
         found += [(of_l(ell - 1, m, ABOVE), share(ell - 1, ABOVE))] if exists(ell - 1, m) else []

@@ -39,7 +39,7 @@ def test_pages_run_and_their_links_lead_somewhere(page):
         for command in re.findall(r"^\$ epw (.*)", block, re.MULTILINE):
             result = CliRunner().invoke(app, shlex.split(command), catch_exceptions=False)
             assert result.exit_code == 0, result.output
-    for target in re.findall(r"\]\(([^)#]+)", text):
+    for target in re.findall(r"\]\(([^)#]+)", re.sub(r"(?s)```.*?```", "", text)):
         assert (page.parent / target).exists(), target
 
 
@@ -60,6 +60,7 @@ def test_the_map_names_every_claim_and_proof():
         epw.elastic,
         epw.special,
         epw.reference,
+        epw.reference.exact,
         epw.validation,
         epw.experiments,
         epw.plot,
