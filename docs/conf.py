@@ -22,4 +22,5 @@ maximum_signature_line_length = 80
 html_theme, html_title = "furo", "epw"
 html_math_renderer = "drawn"
 html_static_path, html_css_files = ["static"], ["site.css"]
+html_show_search_summary = False  # a page that is opened as a file cannot fetch the others
 html_copy_source = html_show_copyright = html_show_sphinx = False

@@ -25,7 +25,8 @@ _INDEXED = re.compile(rf"(?:(?<=[^\W_])(?<![A-Za-z]{{2}})_|(?<=\S)\^){_INDEX}")
 
 def _drawn(text: str) -> str:
     line = " ".join(text.split())
-    path = TextPath((0, 0), f"${line}$", 100, _FONT)
+    displayed = re.sub(r"\\int(?!_)", r"\\int\\,", line.replace(r"\frac", r"\dfrac"))
+    path = TextPath((0, 0), f"${displayed}$", 100, _FONT)
     steps = "".join(
         _LETTERS[code] + " ".join(f"{x:.1f}" for x in points) if code in _LETTERS else "Z"
         for points, code in path.iter_segments(simplify=False)
@@ -45,12 +46,13 @@ def _visit(writer: Any, node: nodes.math_block) -> None:
 
 
 def _with_indices(text: str) -> Iterator[nodes.Node]:
-    while found := _INDEXED.search(text):
+    start = 0
+    for found in _INDEXED.finditer(text):
         kind = nodes.subscript if found[0][0] == "_" else nodes.superscript
-        yield nodes.Text(text[: found.start()])
+        yield nodes.Text(text[start : found.start()])
         yield kind("", "", *_with_indices(found["group"] or found["word"] or ""))
-        text = "\u200b" + text[found.end() :]  # a second index needs something to follow
-    yield nodes.Text(text)
+        start = found.end()
+    yield nodes.Text(text[start:])
 
 
 def _set_indices(app: Any, page: nodes.document, name: str) -> None:
