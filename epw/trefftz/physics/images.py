@@ -127,12 +127,13 @@ def _source_images(
     """In open space all cells have the source in the free field, and hidden ones give it back."""
     near, frame = _takers(layout, cells, source), layout.frame
     walls = _mirrors(layout, cells, laws, source, reach) if reach else []
+    is_shared = sum(mirror.law.rate.real > 0 for mirror in walls) > 1
     for mirrors in _corners([mirror for mirror in walls if mirror.wall != GROUND]):
         places, weights = source[None], np.ones(1)
         is_close = all(mirror.distance < reach / 2 for mirror in mirrors)
         for mirror in mirrors:
             density = _LINE_DENSITY[len(mirrors) - 1] * is_close
-            steps, shares = reflection(mirror.law, mirror.distance, 2 * reach, density)
+            steps, shares = reflection(mirror.law, mirror.distance, 2 * reach, density, is_shared)
             moves = (2 * mirror.distance + steps)[:, None] * mirror.plane[:3]
             places = (places[:, None] + moves).reshape(-1, 3)
             weights = np.outer(weights, shares).ravel()

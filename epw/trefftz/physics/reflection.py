@@ -12,7 +12,7 @@ from epw._checks import Array
 from epw.geometry.ball import gauss
 from epw.trefftz.physics.walls import Law
 
-_MOST_GROWTH = 1  # e-folds along a line: those of two or three walls multiply
+_MILD_GROWTH, _SHARED_GROWTH = 4, 1  # e-folds along a line; less if those of several walls multiply
 _MILD_TURN = 9  # |rate|·length that a Gauss rule of a few nodes follows
 _STEEP = 0.5  # Re rate over |rate|, from which the wall carries a surface wave
 _OUT_OF_REACH = 6  # Re rate·depth, from which a source no longer excites that wave
@@ -21,13 +21,16 @@ _LONGEST = 8  # log of length over depth; more nodes would serve no wave
 _SPARE_NODES, _FITTED_NODES = 2, 10  # beside those that go with that logarithm
 _DECAYS = 12 * (np.geomspace(1e-3, 1, 48) - 1e-3)  # γ·depth to fit at; e^−12 does not reach back
 _OFF_THE_POLE = 1.5  # times |rate|: near its pole the factor is a surface wave, which cells have
-_DAMPING = 1e-9, 1e-5  # of fitted weights, for the same reason; the second if the line grows
+_DAMPING = (
+    1e-9,
+    1e-5,
+)  # of fitted weights, for the same reason; the second for a shared line that grows
 _AS_SOFT = 3  # |rate|·depth from which a lone mirror image is better with the sign of a soft wall
 _gauss = functools.cache(gauss)
 
 
 def line(
-    rate: complex, depth: float, length: float, density: float, keep: bool
+    rate: complex, depth: float, length: float, density: float, keep: bool, is_shared: bool = False
 ) -> tuple[Array, Array]:
     """Steps t beyond the mirror image, from 0, and weights for images there, for rate = iκβ.
 
@@ -35,11 +38,12 @@ def line(
     turns or grows too fast for a Gauss rule, the weights are fitted so that Σ weight·e^(−γt) is the
     factor (γ + rate)/(γ − rate) with which the wall reflects e^(−γz). `keep` leaves the first at 1.
 
-    Where the source excites a surface wave, no tame line gives that factor, and the line is cut.
+    A line that grows is cut if it `is_shared`, since its weights multiply with another wall's.
     """
     grows, is_mild = rate.real > _STEEP * abs(rate), abs(rate) * length < _MILD_TURN
-    if is_mild or (grows and rate.real * depth < _OUT_OF_REACH):
-        length, is_mild = length / max(rate.real * length / _MOST_GROWTH, 1), True
+    if is_shared and (is_mild or (grows and rate.real * depth < _OUT_OF_REACH)):
+        length, is_mild = length / max(rate.real * length / _SHARED_GROWTH, 1), True
+    is_mild &= rate.real * length < _MILD_GROWTH
     span = np.log1p(min(length, _FITTED_TURN / abs(rate)) / depth)
     # Images in nearly soft walls cancel, and do so only if each wall has one rule in all of them.
     density, spare = (density, _SPARE_NODES) if is_mild else (1, _FITTED_NODES)
@@ -55,14 +59,16 @@ def line(
     wanted = (decays + rate) / (decays - rate) * rows[:, 0] - rows @ plain
     free = rows * (np.arange(len(steps)) >= keep)
     return steps, plain + np.linalg.solve(
-        free.T @ free + _DAMPING[bool(grows)] * np.eye(len(steps)), free.T @ wanted
+        free.T @ free + _DAMPING[bool(grows and is_shared)] * np.eye(len(steps)), free.T @ wanted
     )
 
 
-def reflection(law: Law, depth: float, length: float, density: float) -> tuple[Array, Array]:
+def reflection(
+    law: Law, depth: float, length: float, density: float, is_shared: bool
+) -> tuple[Array, Array]:
     """How far beyond the mirror image each image lies, and its weight. No density means no line."""
     if law.is_soft or (not density and abs(law.rate) * depth > _AS_SOFT):
         return np.zeros(1), -np.ones(1)
     if law.rate and density:
-        return line(law.rate, depth, length, density, keep=False)
+        return line(law.rate, depth, length, density, keep=False, is_shared=is_shared)
     return np.zeros(1), np.ones(1)
