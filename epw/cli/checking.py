@@ -117,7 +117,7 @@ def _print_accuracy(rows: "list[Accuracy]") -> None:
             for row in rows
         ],
         "Relative errors in units of ε. The worst is the one closest to its bound.\n"
-        "For the others, the first ℓ over the bound / the first with under two digits left.",
+        "SciPy, as printed: the first ℓ over the bound / the first with under two digits left.",
     )
     print("\nThe worst inputs, to paste after `import epw`:")
     for row in rows:  # a line breaks inside brackets only, so it still pastes
