@@ -24,7 +24,7 @@ _MAX_WORKERS = 256
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # By default a worker runs a case on each core, and with one thread gets one core's share of memory.
 _WORKER_FLAGS = "--nthreads 1 --memory-limit 0"
-_SET_BY_DASK = ("MALLOC_TRIM_THRESHOLD_", "PYTHONHASHSEED", "__DASK_PARENT_PID")
+_SET_BY_DASK = ("DASK_PARENT", "MALLOC_TRIM_THRESHOLD_", "PYTHONHASHSEED", "__DASK_PARENT_PID")
 
 
 def _here(function: Callable[..., Any], jobs: Sequence[Job]) -> Iterator[tuple[int, Any]]:

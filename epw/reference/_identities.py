@@ -48,10 +48,12 @@ class Identity:
 
         def kernel(ctx: Context) -> Number:
             left, right = (
-                ctx.matrix(side if isinstance(side, list) else [side])
+                [*map(ctx.convert, side if isinstance(side, list) else [side])]
                 for side in (self.left, self.right)
             )
-            return ctx.norm(left - right) / (ctx.norm(left) or 1)
+            return ctx.norm([a - b for a, b in zip(left, right, strict=True)]) / (
+                ctx.norm(left) or 1
+            )
 
         return converged(kernel, 15)
 

@@ -238,6 +238,50 @@ def sphere_far_field(d, kappa, admittance):
     return sphere_series(d, kappa, admittance, lambda ell: acb(0, -1) ** (ell + 1) / kappa)
 
 
+def vector_terms(kind, ell, m):
+    """(ℓ′, m′, vector) in a sum of scalar waves. The reference takes spherical coordinates."""
+    root = arb(ell * (ell + 1)).sqrt()
+    for turn, axis in ((0, (0, 0, 1)), (1, (0.5, -0.5j, 0)), (-1, (0.5, 0.5j, 0))):
+        down, up = ell - turn * m, ell + turn * m
+        for step in (0,) if kind == "M" else (-1, 1):
+            if abs(m + turn) > ell + step:
+                continue
+            if not step:
+                size = (arb(down * (up + 1)).sqrt() if turn else m) / root
+            else:
+                top = ell + (step > 0)
+                square = (up + 1) * (up + 2) if step > 0 else down * (down - 1)
+                size = (arb(square if turn else top**2 - m**2) / (4 * top**2 - 1)).sqrt()
+                size *= turn or -step
+            if kind == "N":
+                size *= acb(0, ell + 1 if step < 0 else -ell) / root
+            yield ell + step, m + turn, [acb(size) * entry for entry in axis]
+
+
+def vector_beta(kind, ell, kappa):
+    terms = vector_terms(kind, ell, 0)
+    squares = (
+        sum(x.real * x.real + x.imag * x.imag for x in v) / beta(n, kappa) ** 2 for n, _, v in terms
+    )
+    return sum(squares).rsqrt()
+
+
+def vector_spherical_wave(kind, ell, m, x, kappa):
+    terms = [
+        (spherical_wave(n, k, x, kappa) / beta(n, kappa), v)
+        for n, k, v in vector_terms(kind, ell, m)
+    ]
+    return [vector_beta(kind, ell, kappa) * sum(u * v[i] for u, v in terms) for i in range(3)]
+
+
+def vector_modal_coefficient(kind, ell, m, y, kappa):
+    terms = [
+        (acb(0, -1) ** n * density(n, k, y, kappa), v) for n, k, v in vector_terms(kind, ell, m)
+    ]
+    factor = 4 * arb.pi() / vector_beta(kind, ell, kappa)
+    return [factor * sum(u * v[i] for u, v in terms).conjugate() for i in range(3)]
+
+
 class Awkward(random.Random):
     """Inputs at which digits are easily lost."""
 
@@ -256,6 +300,10 @@ class Awkward(random.Random):
     def mode(self, top):
         ell = self.degree(top)
         return ell, self.order(ell)
+
+    def vector_mode(self, top):
+        ell, m = self.mode(top)
+        return self.choice("LMN") if ell else "L", ell, m
 
     def kappa(self):
         return self.choice((self.power(-30, -2), self.uniform(1, 60), self.power(2, 6)))
@@ -412,13 +460,34 @@ CASES = [
         lambda r: (r.power(-3, 1.7), r.choice((r.near_the_cut(), complex(-2, r.uniform(-2, 2))))),
     ),
     ("jacobi_anger", plane_wave, lambda r: ((*r.node()[:3], 9.5), r.point(), r.power(-9, 1))),
+    ("vector_beta", vector_beta, lambda r: (*r.vector_mode(2000)[:2], r.kappa())),
+    (
+        "log_vector_beta",
+        lambda *a: vector_beta(*a).log(),
+        lambda r: (*r.vector_mode(300)[:2], r.kappa()),
+    ),
+    (
+        "vector_spherical_wave",
+        vector_spherical_wave,
+        lambda r: (*r.vector_mode(100), r.point(), r.kappa()),
+    ),
+    (
+        "vector_modal_coefficient",
+        vector_modal_coefficient,
+        lambda r: (*r.vector_mode(60), r.node(), r.kappa()),
+    ),
+    (
+        "vector_jacobi_anger",
+        lambda y, p, x, kappa: [entry * plane_wave(y, x, kappa) for entry in p],
+        lambda r: ((*r.node()[:3], 0.1), r.wave_vector(), r.point(), r.power(-9, -1)),
+    ),
     ("modal_expansion", plane_wave, lambda r: ((*r.node()[:3], 0.3), r.point(), r.power(-9, 0))),
 ]
 
 
 def ball(value):
     """An argument or a result in Arb, where degrees and orders stay integers."""
-    if isinstance(value, int):
+    if isinstance(value, int | str):
         return value
     if isinstance(value, tuple):
         return [*map(ball, value)]
@@ -432,7 +501,7 @@ def ball(value):
 
 def flat(result):
     if isinstance(result, ref.Identity):
-        return [result.left, result.right]
+        return [*flat(result.left), *flat(result.right)]
     return list(result) if hasattr(result, "__len__") else [result]
 
 
@@ -447,13 +516,18 @@ def test_against_arb(name, in_arb, draw, monkeypatch):
             monkeypatch.setattr(flint.ctx, "prec", bits)
             truth = in_arb(*map(ball, arguments), **{k: ball(v) for k, v in options.items()})
             truths = truth if isinstance(truth, list) else [truth]
-            if all(acb(x).rel_accuracy_bits() > 4 * DIGITS for x in truths):
+            sizes = [*map(abs, truths)]
+            if name.startswith("vector"):  # its digits are those of its length
+                sizes = [max(sizes, key=arb.mid)] * len(sizes)
+            if all(
+                acb(x).rad() * 16**DIGITS <= size for x, size in zip(truths, sizes, strict=True)
+            ):
                 break
         if isinstance(result, ref.Identity):
-            truths *= 2
-        for value, truth in zip(flat(result), truths, strict=True):
+            truths, sizes = 2 * truths, 2 * sizes
+        for value, truth, size in zip(flat(result), truths, sizes, strict=True):
             # Arb's ≤ is true only if it holds on the whole balls.
-            assert abs(ball(value) - truth) <= abs(truth) / 10**DIGITS, (arguments, options)
+            assert abs(ball(value) - truth) <= size / 10**DIGITS, (arguments, options)
 
 
 def test_every_function_is_compared():

@@ -33,7 +33,7 @@ def rounded(value):
 
 def entries(result):
     if isinstance(result, ref.Identity):
-        return [result.left, result.right]
+        return np.ravel(np.array([result.left, result.right], dtype=object))
     return np.ravel(np.array(result.tolist() if hasattr(result, "rows") else result, dtype=object))
 
 
@@ -67,6 +67,11 @@ CALLS = {
     "tau": ((3, mpmath.pi), WEIGHT),
     "tau_asymptote": ((3, mpmath.pi), WEIGHT),
     "tau_bounds": ((mpmath.pi, 8), WEIGHT),
+    "log_vector_beta": (("L", 3, pi), {}),
+    "vector_beta": (("N", 3, mpmath.pi), {}),
+    "vector_jacobi_anger": ((NODE, (pi, I, 1), (mpmath.degree, 0, pi / 1000), 1 / pi), {}),
+    "vector_modal_coefficient": (("M", 3, 1, NODE, pi), {}),
+    "vector_spherical_wave": (("N", 3, 1, POINT, mpmath.pi), {}),
     "wigner_D": ((2, NODE[:3]), {}),
     "wigner_d": ((2, mpmath.e), {}),
     "wigner_d_entry": ((5, 1, 2, pi / 7), {}),

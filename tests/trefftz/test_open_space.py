@@ -91,7 +91,9 @@ def test_the_optical_theorem_and_reciprocity_hold(seed, phase, draw):
     field = epw.solve(found.space, kappa, incident=[a, -b], tol=2e-2)
     powers = SPHERE.weights @ np.abs(field.far_field(SPHERE.points)) ** 2
     forwards = field.far_field([a, -b]).diagonal()
-    assert 4 * np.pi / kappa * forwards.imag == pytest.approx(powers, rel=6 * field.error)
+    # The error is relative to F, of which Im F is only a small part at a low κ.
+    allowed = field.error * (6 * powers + np.sqrt(4 * np.pi * powers) / kappa)
+    assert (np.abs(4 * np.pi / kappa * forwards.imag - powers) < allowed).all()
     there, back = field.far_field([b, -a]).diagonal()
     assert abs(there - back) < 3 * field.error * np.sqrt(powers.max() / (4 * np.pi))
 

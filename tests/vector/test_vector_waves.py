@@ -54,7 +54,7 @@ def test_the_expansion_holds_to_100_digits():
     assert identity.tail_bound < 1e-100
 
 
-@given(st.tuples(*[st.floats(0, 3)] * 3, st.floats(0, 8)), st.floats(0.5, 3))
+@given(st.tuples(*[st.integers(0, 300).map(lambda n: n / 50)] * 4), st.floats(0.5, 3))
 def test_each_polarisation_holds_only_its_own_kinds(node, kappa):
     scalar, (ell, m) = epw.PlaneWaves(epw.direction(node, kappa), kappa, 1), epw.modes(28)
     x, transverse = (0.2, 0.1, -0.3), maxwell.polarized(scalar).polarizations
