@@ -18,7 +18,7 @@ from epw.solver.conditions import BOUNDARIES, Condition, Data
 from epw.solver.plan import Plan
 from epw.solver.solution import Solution, concluded
 from epw.waves.expansion import SphericalExpansion
-from epw.waves.field import Field, owner
+from epw.waves.field import Field
 from epw.waves.plane import PlaneWaves
 
 DEFAULT_TOLERANCE = 1e-10
@@ -98,7 +98,7 @@ def _check_fields(data: Data, waves: PlaneWaves | None, kappa: float) -> None:
             raise ValueError(f"{name} were made for kappa={field.kappa}, but kappa={kappa}")
 
 
-def _check_source(data: Data, domain: Domain) -> None:
+def check_source(data: Data, domain: Domain) -> None:
     if isinstance(data, Field) and data.position is not None and domain.contains(data.position):
         raise ValueError(
             f"the source must be outside the domain, but {check.shown(data.position)} is inside "
@@ -200,6 +200,7 @@ def fit(
     check.option(solver, "solver", ("qr", "svd"))
     max_degree = None if max_degree is None else check.degree(max_degree, "max_degree")
     _check_fields(data, waves, kappa)
+    check_source(data, domain)
     _check_rule(rule, shape_of(domain))
     if waves is not None and (size is not None or max_degree is not None):
         raise ValueError("waves are used as given, so size and max_degree cannot go with them")
@@ -221,7 +222,6 @@ def fitted(
     check.require(0 < epsilon <= 1, "regularization", epsilon, "greater than 0 and at most 1")
     tol = None if tol is None else check.fraction(tol, "tol")
     budget, report, waves = memory_budget(max_memory), _reporter(progress), plan.waves
-    _check_source(owner(data) if plan.kinds > 1 else data, plan.domain)
 
     def attempt(count: int) -> Attempt:
         require_memory(plan.memory(count), f"a fit of size={count}")

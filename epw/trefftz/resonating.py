@@ -1,7 +1,6 @@
 """`resonances`: the wavenumbers at which a cavity sounds with no source."""
 
 import itertools
-import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,7 +21,7 @@ from epw.trefftz.reduced.search import Found, Stretch, at_rest, plan, search
 from epw.trefftz.reduced.shapes import Shape, shapes_of
 from epw.trefftz.request import Request, checked_request
 from epw.trefftz.solving import gigabytes, problem_at
-from epw.trefftz.sweeping import Progress
+from epw.trefftz.sweeping import Progress, reporter
 
 _TOGETHER = 3  # times their errors: resonances that are nearer count as a multiple one
 _BYTES = 48  # for each wave, load and sample: a coefficient, and the shapes and pencils beside it
@@ -161,10 +160,6 @@ def resonances_for(
     return Resonances(found, float(depth), _doubts(stretches, request.tol, unit))
 
 
-def _to_stderr(done: int, count: int) -> None:
-    print(f"{done} of {count} solves", file=sys.stderr)
-
-
 def resonances(
     cavity: Cavity | Polyhedron,
     band: ArrayLike,
@@ -195,8 +190,7 @@ def resonances(
     array([0.522-0.046j, 0.785-0.05j , 0.943-0.058j])
     """
     request = checked_request(cavity, None, None, walls, tol, seed, max_memory)
-    report = progress if callable(progress) else _to_stderr if progress else lambda *_: None
-    found = resonances_for(request, band, report)
+    found = resonances_for(request, band, reporter(progress, "solves"))
     for doubt in found.doubts:
         warn(doubt)
     return found

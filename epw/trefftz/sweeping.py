@@ -133,10 +133,10 @@ def doubts_in_short(response: Response, names: Sequence[str]) -> list[str]:
     ]
 
 
-def reporter(progress: bool | Progress) -> Progress:
+def reporter(progress: bool | Progress, counted: str = "wavenumbers") -> Progress:
     def to_stderr(done: int, count: int) -> None:
         if progress:
-            print(f"{done} of {count} wavenumbers", file=sys.stderr)
+            print(f"{done} of {count} {counted}", file=sys.stderr)
 
     return progress if callable(progress) else to_stderr
 

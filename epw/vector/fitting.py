@@ -12,7 +12,7 @@ from epw.geometry.ball import checked_domain
 from epw.geometry.domain import Domain, Rule, shape_of
 from epw.solver.conditions import Data
 from epw.solver.dense import DenseSystem
-from epw.solver.fitting import fitted
+from epw.solver.fitting import check_source, fitted
 from epw.solver.plan import FEWEST_POINTS, Plan
 from epw.solver.resonance import SOURCES, WAVE, Probes
 from epw.solver.solution import Solution
@@ -119,4 +119,5 @@ def vector_fit(
         raise ValueError("waves are used as given, so size cannot go with them")
     condition = VectorCondition(name, equation.kappa, equation)
     plan = VectorPlan(checked_domain(domain), condition, waves=waves, seed=check.seed(seed))
+    check_source(owner(data), plan.domain)
     return cast(VectorSolution, fitted(data, plan, tol, size, regularization, max_memory, progress))

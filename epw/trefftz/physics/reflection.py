@@ -21,10 +21,8 @@ _LONGEST = 8  # log of length over depth; more nodes would serve no wave
 _SPARE_NODES, _FITTED_NODES = 2, 10  # beside those that go with that logarithm
 _DECAYS = 12 * (np.geomspace(1e-3, 1, 48) - 1e-3)  # γ·depth to fit at; e^−12 does not reach back
 _OFF_THE_POLE = 1.5  # times |rate|: near its pole the factor is a surface wave, which cells have
-_DAMPING = (
-    1e-9,
-    1e-5,
-)  # of fitted weights, for the same reason; the second for a shared line that grows
+_DAMPING = 1e-9  # of fitted weights, since those of two or three walls multiply
+_SHARED_DAMPING = 1e-5  # the same, where they grow too
 _AS_SOFT = 3  # |rate|·depth from which a lone mirror image is better with the sign of a soft wall
 _gauss = functools.cache(gauss)
 
@@ -58,8 +56,9 @@ def line(
     plain = np.eye(len(steps))[0] * (1 if keep or abs(rate) * depth < 1 else -1)
     wanted = (decays + rate) / (decays - rate) * rows[:, 0] - rows @ plain
     free = rows * (np.arange(len(steps)) >= keep)
+    damping = _SHARED_DAMPING if grows and is_shared else _DAMPING
     return steps, plain + np.linalg.solve(
-        free.T @ free + _DAMPING[bool(grows and is_shared)] * np.eye(len(steps)), free.T @ wanted
+        free.T @ free + damping * np.eye(len(steps)), free.T @ wanted
     )
 
 
