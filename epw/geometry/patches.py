@@ -64,6 +64,17 @@ def side_lengths(patches: Array) -> Array:
     return np.maximum(sides[:, :2], sides[:, 2:])
 
 
+def halved(patches: Array) -> Array:
+    """Two patches for each, in order, by a cut across its longer sides."""
+    lengths = side_lengths(patches)
+    is_turned = lengths[:, 0] < lengths[:, 1]
+    a, b, c, d = np.where(is_turned[:, None, None], patches[:, [1, 2, 3, 0]], patches).swapaxes(
+        0, 1
+    )
+    near, far = (a + b) / 2, (c + d) / 2
+    return np.array([[a, near, far, d], [near, b, c, far]]).transpose(2, 0, 1, 3).reshape(-1, 4, 3)
+
+
 def line_counts(patches: Array, size: int, least: int = 1) -> Array:
     """Nodes each way on each patch, in proportion to its sides, and `size` or more in all."""
     lengths = side_lengths(patches)

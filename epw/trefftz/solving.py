@@ -117,6 +117,20 @@ def _doubt(estimate: Estimate, tol: float, reason: str) -> str:
     )
 
 
+def _with_rough_data(problem: Problem, estimate: Estimate) -> tuple[Array, list[str]]:
+    """The errors, and the doubt if the data are what keeps them above the tolerance."""
+    before, errors = max(problem.tol, estimate.errors.max()), estimate.errors
+    errors = np.maximum(errors, estimate.of_data)
+    if (rough := problem.right_side.unresolved) > _ROUGH * before:
+        errors = np.maximum(errors, rough)
+    if errors.max() <= before:
+        return errors, []
+    return errors, [
+        "the walls' data are too rough to integrate, which leaves an error of up to "
+        f"{in_words(errors.max())}. Where they jump, make each part a wall of its own."
+    ]
+
+
 @quiet
 def solve_request(
     request: Request,
@@ -151,13 +165,8 @@ def solve_request(
         step = refinement.after(step, estimate)
     if step and kept:
         solution, estimate = kept
-    errors, doubts = estimate.errors, [_doubt(estimate, tol, step)] if step else []
-    if (rough := problem.right_side.unresolved) > _ROUGH * max(tol, errors.max()):
-        errors = np.maximum(errors, rough)
-        doubts.append(
-            "the walls' data are too rough to integrate, which leaves an error of up to "
-            f"{in_words(rough)}. Where they jump, make each part a wall of its own."
-        )
+    errors, of_data = _with_rough_data(problem, estimate)
+    doubts = [_doubt(estimate, tol, step), *of_data] if step else of_data
     drive = problem.right_side.drive
     shape = () if request.is_one_field and not drive.shape else (drive.fields,)
     inner = request.cavity, request.sources, solution.fields(problem), shape, frozen(errors)

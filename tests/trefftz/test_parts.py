@@ -60,7 +60,7 @@ def test_data_with_a_jump_are_reported_as_unresolved():
         1,
         np.inf,
     )
-    assert 1e-7 < load.unresolved[0] < 1e-3
+    assert 1e-7 < load.unresolved[0, 0] < 1e-3
     assert load.against(epw.PlaneWaves((0, 0, 1), 1, 1))[0, 0] == pytest.approx(np.pi / 8, rel=1e-4)
 
 

@@ -26,6 +26,7 @@ _CALM = 0.01  # a θ that leaves no room for a hidden resonance
 _QUIETEST = 1e-3  # a part that is more than 60 dB down is measured against that level
 _HUGE = 1e100  # stands for an error that is not finite, and can still be added up
 _PEAK = 2  # a local error at one point, over its root mean square about the point
+_MOST_MIRRORED = 4  # in a corner, a wall is a quarter of its plane
 
 
 class Shares(NamedTuple):
@@ -42,6 +43,7 @@ class Estimate(NamedTuple):
     shares: Shares
     shift: float  # by how much an eigenvalue κ² may be off where θ is largest, relative to κ²
     caution: float  # the factor by which solves have so far shown the estimates to be too low
+    of_data: Array  # of each field: what rough data may add, which no more waves would mend
 
     def confirms(self, earlier: "Estimate") -> bool:
         """Whether the earlier solution was better, and nothing since has cast doubt on it."""
@@ -95,7 +97,14 @@ class Estimator:
         shares = Shares(
             caution * of_volume, caution * _in_the_worst(at_receivers), caution * of_parts, thetas
         )
-        return Estimate(_in_full(caution * errors, theta), shares, shift, caution)
+        of_data = self._of_data(loudness)
+        return Estimate(_in_full(caution * errors, theta), shares, shift, caution, of_data)
+
+    def _of_data(self, loudness: Loudness) -> Array:
+        """A flow that is lost on a wall is a source, as loud as the duals: near a mode, very."""
+        volumes = self.watch.part_volumes
+        gain = np.sqrt(loudness.duals.max() / (volumes @ loudness.parts / volumes.sum()))
+        return np.nan_to_num(self._problem.right_side.lost_flow * gain).clip(max=1)
 
     def _in_the_parts(self, sums: Sums, loudness: Loudness) -> Array:
         """∫ |error|² by (causes, parts, fields)."""
@@ -123,7 +132,10 @@ class Estimator:
         products = sums.products[:, watch.fixed :]
         spread = (products * products.sum(axis=0))[:, watch.followed]
         spread *= np.nan_to_num(norms / norms[watch.leaders][watch.followed], nan=1)
-        return _shares(spread + _PEAK**2 * sums.near, norms)
+        # At an edge or a corner, the other walls mirror what each one leaves.
+        in_the_air = (watch.around_cells >= 0).mean(axis=1, keepdims=True)
+        mirrors = np.clip(1 / (2 * in_the_air), 1, _MOST_MIRRORED)
+        return _shares(spread + _PEAK**2 * mirrors * sums.near, norms)
 
     def _beyond_the_frame(self, sums: Sums, solution: Solution) -> list[Array]:
         """In open space: by (causes, 1, fields), the error of the far field relative to itself.

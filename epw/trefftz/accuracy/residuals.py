@@ -174,7 +174,33 @@ class Residuals:
             sums.products[-1] += of_duals.T @ own
             sums.common[-1] += of_duals[:, : watch.fixed].T @ of_duals[:, : watch.fixed]
         self._add_cracks(solution, sums)
+        self._add_peaks(solution, sums)
         return sums
+
+    def _add_peaks(self, solution: Solution, sums: Sums) -> None:
+        """Under a source that is nearer to a face than the waves resolve, the residual may peak.
+
+        The samples miss that, and it hardly counts, but at receivers that are as near.
+        """
+        watch, spaces, sources = self._watch, self._problem.spaces, self._problem.sources
+        rates = np.array([own.bandwidth(k) for own, k in zip(spaces, solution.levels, strict=True)])
+        for index, source in enumerate(sources):
+            columns = (
+                slice(self._drives[0].fields) if len(sources) == 1 else slice(index, index + 1)
+            )
+            distances = np.linalg.norm(watch.receivers - source, axis=1)
+            is_near = distances * rates[watch.receiver_cells] < 1
+            for cell in np.unique(watch.receiver_cells[is_near]).tolist():
+                heard = np.flatnonzero(is_near & (watch.receiver_cells == cell))
+                for sheet in (sheet for sheet in self._sheets if cell in sheet.cells):
+                    (points, weights, _), normals = sheet.patches.about(source, 1 / rates[cell])
+                    if not len(points):
+                        continue
+                    gaps = np.linalg.norm(watch.receivers[heard, None] - points, axis=-1)
+                    gaps = np.sqrt(gaps**2 + weights)  # a point stands for a patch
+                    for trace, residuals in self._conditions(sheet, solution, points, normals):
+                        layer = weights * _layer(trace, gaps, rates[cell])
+                        sums.near[cell, heard, columns] += abs(layer @ residuals[:, columns]) ** 2
 
     def _add_cracks(self, solution: Solution, sums: Sums) -> None:
         """The form needs Green's identity, which fails where a cell's faces do not close."""
@@ -215,6 +241,12 @@ def _factors(trace: Trace, rates: Array, depths: Array, eta: Array) -> Array:
     amplitudes = 1 / ((a * stiffness) ** 2 + b**2)
     energy = stiffness * amplitudes + eta / ((a * eta) ** 2 + b**2)
     return np.array([energy, amplitudes / (2 * rates + 1 / depths), amplitudes])
+
+
+def _layer(trace: Trace, distances: Array, rate: float) -> Array:
+    """The field of a residual of 1 on a unit area, as far as the waves do not mend it."""
+    stiffness = abs(trace.of_slope) + abs(trace.of_value) * distances
+    return np.exp(-rate * distances) / (2 * np.pi * distances * stiffness)
 
 
 def _reach(receivers: Array, points: Array, rates: Array) -> Array:

@@ -10,10 +10,12 @@ from epw._checks import Array
 from epw.cells.partition import Interface, Wall
 from epw.geometry.ball import gauss
 from epw.geometry.flat import cross
-from epw.geometry.patches import place, quadrilaterals, side_lengths
+from epw.geometry.patches import Cloud, halved, place, quadrilaterals, side_lengths
 
 _PANEL = 2.5  # radians of the highest resolved wavenumber over a panel of two Gauss nodes
 _LAYER = 4  # the ratio of neighbouring panels towards a singularity
+_CLEAR = 2  # radii of a patch: a peak that is further away is smooth on it
+_MOST_HALVINGS = 48  # each way in turn, which is down to 1e-7 of a face
 
 
 class Samples(NamedTuple):
@@ -72,6 +74,27 @@ class Patches:
             found.append((points.reshape(-1, 3), weights, faces, is_first))
         points, weights, faces, is_first = map(np.concatenate, zip(*found, strict=True))
         return Samples(points, weights, faces, np.flatnonzero(is_first))
+
+    def about(self, point: Array, reach: float) -> tuple[Cloud, Array]:
+        """A rule for a peak under a point, on what lies within reach of it; and its normals."""
+        patches, faces = self._corners, self._faces
+        found = [(patches[:0], faces[:0])]
+        for _ in range(_MOST_HALVINGS):
+            middles = patches.mean(axis=1)
+            radii = np.linalg.norm(patches - middles[:, None], axis=-1).max(axis=1)
+            distances = np.linalg.norm(middles - point, axis=1)
+            is_near, is_small = distances - radii < reach, _CLEAR * radii < distances
+            found.append((patches[is_near & is_small], faces[is_near & is_small]))
+            is_halved = is_near & ~is_small
+            if not is_halved.any():
+                break
+            patches, faces = halved(patches[is_halved]), faces[is_halved].repeat(2)
+        patches, faces = map(np.concatenate, zip(*found, strict=True))
+        nodes, weights = gauss(2)
+        points, elements = place(patches, nodes.repeat(2), np.tile(nodes, 2))
+        weights = (elements * np.outer(weights, weights).ravel()).ravel()
+        cloud = Cloud(points.reshape(-1, 3), weights, faces.repeat(4))
+        return cloud, self.normals[cloud.patch]
 
 
 @functools.cache

@@ -8,9 +8,9 @@ import numpy as np
 
 from epw._checks import Array
 from epw._machine import spans
-from epw.geometry.patches import quadrilaterals, side_lengths, tensor_cloud
+from epw.geometry.patches import Cloud, quadrilaterals, side_lengths, tensor_cloud
 from epw.trefftz.physics.flux import SLOPE
-from epw.trefftz.system.right_side import RightSide
+from epw.trefftz.system.right_side import RightSide, cloud_for
 from epw.trefftz.system.weak_form import Side
 from epw.waves.plane import PlaneWaves
 
@@ -27,19 +27,22 @@ class Rule(NamedTuple):
     """On faces of one wall, of which `side` is any."""
 
     side: Side
-    points: Array
-    weights: Array
-    normals: Array
+    patches: Array
+    counts: Array  # nodes each way on each patch, for a product of two waves
+    normals: Array  # of each patch
+    cloud: Cloud
 
     def right_side(self, waves: PlaneWaves, data: Sequence[RightSide]) -> Array:
+        """Data may be far sharper than the waves, so they get more points where they need them."""
+        cloud = cloud_for(data, self.side, self.patches, self.counts, self.normals)
         total = np.zeros(())
-        for span in spans(len(self.points), 4 * _TILE):
-            points, normals = self.points[span], self.normals[span]
+        for span in spans(len(cloud.points), 4 * _TILE):
+            points, normals = cloud.points[span], self.normals[cloud.patch[span]]
             given = np.hstack(
                 [d.data(self.side, normals, points, np.arange(d.columns)) for d in data]
             )
             tests = waves(points) * self.side.test.of_waves(waves, normals)
-            total = total + tests.T @ (self.weights[span, None] * given)
+            total = total + tests.T @ (cloud.weights[span, None] * given)
         return total
 
     def add(self, waves: PlaneWaves, rows: slice, out: Array) -> None:
@@ -49,10 +52,10 @@ class Rule(NamedTuple):
         is_real = not waves.kappa.imag
         pairs = np.arange(rows.start // 2, half)
         some = waves[pairs if is_real else np.append(pairs, half + pairs)]
-        for span in spans(len(self.points), _TILE):
-            values = np.ascontiguousarray(some(self.points[span]))
-            weights = self.weights[span, None]
-            both = np.array([values * SLOPE.of_waves(some, self.normals[span]), values])
+        for span in spans(len(self.cloud.points), _TILE):
+            values = np.ascontiguousarray(some(self.cloud.points[span]))
+            weights, normals = self.cloud.weights[span, None], self.normals[self.cloud.patch[span]]
+            both = np.array([values * SLOPE.of_waves(some, normals), values])
             if is_real:
                 both = np.sqrt(2) * both.view(float)
             else:
@@ -112,6 +115,6 @@ def rules_for(
     rules, normals = [], np.array([side.face.normal for side in walls])
     for some in groups.values():
         own = np.isin(owners, some)
-        points, weights, which = tensor_cloud(patches[own], counts[own])
-        rules.append(Rule(walls[some[0]], points, weights, normals[owners[own][which]]))
+        cloud = tensor_cloud(patches[own], counts[own])
+        rules.append(Rule(walls[some[0]], patches[own], counts[own], normals[owners[own]], cloud))
     return rules, [walls[k] for k in np.flatnonzero(~is_small).tolist()]

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw._machine import spans
 from epw.geometry.ball import gauss
 from epw.geometry.flat import cross
 from epw.geometry.patches import place, quadrilaterals, side_lengths
@@ -33,6 +34,7 @@ _DEEPEST = 12  # medial triangles; the weight 2^depth would then cost over three
 _CORE_ORDERS = np.arange(4, 132, 8)  # to try on the last medial triangle
 _CORE_ERROR = -30  # log of the error that is allowed there
 _PLAIN_NODES = 48  # each way: up to so many on a whole patch cost less than a triangle's panels
+_ENTRIES_AT_ONCE = 2**20
 
 
 class _Panel(NamedTuple):
@@ -66,7 +68,7 @@ class Load:
     """The data on one polygon. `allowed` is the error in L² for each column on a panel.
 
     unresolved
-        The squared error that is left above that, for each column.
+        For each column, what is left above that: the error's ∫ |·|², and a bound on its ∫ |·|.
     """
 
     def __init__(
@@ -75,7 +77,7 @@ class Load:
         self._sample, self._allowed, self._rate, self._widest = sample, allowed, rate, widest
         self._panels: list[_Panel] = []
         self._cores: list[_Patch] = []
-        self._splits, self.unresolved = np.zeros(len(allowed), int), np.zeros(len(allowed))
+        self._splits, self.unresolved = np.zeros(len(allowed), int), np.zeros((2, len(allowed)))
         self._plain: list[_Patch] = []  # those that wait for panels until a steep wave comes
         twist = np.abs(corners[0] + corners[2] - corners[1] - corners[-1]).max()
         if len(corners) == 4 and twist <= _PARALLELOGRAM * np.abs(corners).max():
@@ -135,9 +137,9 @@ class Load:
                 tails = _tails(series, element * weight**2)
                 is_rough = np.array([tail[-_TAIL] for tail in tails]) > self._allowed[columns] ** 2
                 again = is_rough.any(axis=0) & (self._splits[columns] < _MOST_SPLITS)
-                self.unresolved[columns] += (tails[0][-_TAIL] + tails[1][-_TAIL]) * (
-                    is_rough.any(axis=0) & ~again
-                )
+                is_left = is_rough.any(axis=0) & ~again
+                left = (tails[0][-_TAIL] + tails[1][-_TAIL])[is_left]
+                self.unresolved[:, columns[is_left]] += left, np.sqrt(4 * element * left)
                 if not again.all():
                     kept = columns[~again]
                     needed = (tail[:, ~again] > self._allowed[kept] ** 2 / 4 for tail in tails)
@@ -180,12 +182,11 @@ class Load:
             peaks = exponents @ (middle - waves.center) + logs + np.abs(changes.real).sum(axis=1)
             alive = np.flatnonzero(peaks.real > _NEGLIGIBLE)
             first, second = (_moments(changes[alive, k], coefficients.shape[k]) for k in range(2))
-            inner = (first @ coefficients.reshape(len(coefficients), -1)).reshape(
-                *second.shape, len(columns)
-            )
-            total[alive[:, None], columns] += (
-                (second * np.exp(peaks[alive, None]))[:, None] @ inner
-            )[:, 0]
+            second *= np.exp(peaks[alive, None])
+            flat = coefficients.reshape(len(coefficients), -1)
+            for span in spans(len(alive), _ENTRIES_AT_ONCE / flat.shape[1]):
+                inner = (first[span] @ flat).reshape(-1, *coefficients.shape[1:])
+                total[alive[span, None], columns] += (second[span, None] @ inner)[:, 0]
         for patch, counts in rules + [(core, nodes(core)) for core in self._cores]:
             (s, s_weights), (t, t_weights) = map(gauss, counts.tolist())
             points, elements = place(patch.corners[None], s.repeat(len(t)), np.tile(t, len(s)))
