@@ -23,6 +23,7 @@ from epw.geometry.polyhedron import Polyhedron
 _MANY_PLANES = 24  # a convex body with more stands for a curved one
 _FEW_FOLDS = 100
 _MOST_PIECES = 20_000  # a body with more is cut only where it must be
+_ON_A_SHEET = 0.02  # of the slack, or the rounding of a file in single precision
 
 
 class Layout:
@@ -130,6 +131,25 @@ class Layout:
     def wall_distances(self, point: Array) -> Array:
         """From one point to each of `triangles`, of which the open ones are infinitely far."""
         return np.where(self._is_open, np.inf, near.distances(point, self.triangles))
+
+    @functools.cached_property
+    def _sheets(self) -> Array:
+        """The triangles that have air on both sides."""
+        if self.is_convex:
+            return self.triangles[:0]
+        normals, middles = self.piece_planes[self.triangle_pieces, :3], self.triangles.mean(axis=1)
+        found = np.zeros(len(middles), bool)
+        for i, j in near.near_pairs(middles[:, None], self.triangles, self.slack):
+            are_opposite = (normals[i] * normals[j]).sum(axis=1) < -np.cos(FLAT)
+            i, j = i[are_opposite], j[are_opposite]
+            found[i[near.distances(middles[i], self.triangles[j]) <= self.slack]] = True
+        return self.triangles[found]
+
+    def is_on_a_sheet(self, points: Array) -> Array:
+        """There, a field has two values."""
+        if not len(self._sheets):
+            return np.zeros(len(points), bool)
+        return near.are_near(points, self._sheets, _ON_A_SHEET * self.slack)
 
     def is_in_the_air(self, points: Array) -> Array:
         """On a wall it can go either way."""

@@ -60,6 +60,11 @@ def warn_of(scene: Scene, points: Array, outside: Array) -> None:
             f"{outside.sum()} of {outside.size} points are {not_in_the_air(scene)}, the first "
             f"{check.shown(points[outside][0])}; the values there mean nothing"
         )
+    if (is_on := layout_of(scene).is_on_a_sheet(points)).any():
+        warn(
+            f"{is_on.sum()} of {is_on.size} points are on a sheet, the first "
+            f"{check.shown(points[is_on][0])}; the values there may be those of either side"
+        )
 
 
 class CavityField(Field):

@@ -15,9 +15,17 @@ from epw.cells.cavity import checked_scene
 from epw.cells.frame import GROUND
 from epw.cells.layout import Layout
 from epw.cells.scene import Scene, layout_of, not_in_the_air, require_few_edges
+from epw.geometry import convex
+from epw.geometry.domain import fibonacci
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.exterior_field import checked_directions
 from epw.trefftz.physics.walls import Law, WallCondition, Walls, conditions_by_wall
+
+_RAYS = 20  # from a point: if each meets a face, it is enclosed
+_ECHO = (
+    ". For the echo there, leave it out of the receivers of solve, and call field.scattered at the "
+    "source. In a sweep, put it a millimetre away, and subtract e^(iκr)/4πr"
+)
 
 
 class Request(NamedTuple):
@@ -48,6 +56,23 @@ def _span(layout: Layout) -> str:
     return "" if layout.frame else f"; the cavity spans {low} to {high}"
 
 
+def _place_out_of_the_air(scene: Scene, point: Array, wall: str, distance: float) -> str:
+    layout = layout_of(scene)
+    if layout.frame:
+        return f"{not_in_the_air(scene)}, {distance:.3g} from {wall}"
+    vertices, faces, _ = layout.surface
+    triangles = convex.fan([vertices[[*face]] for face in faces])[0]
+    if np.isfinite(convex.ray_lengths(triangles, point, fibonacci(_RAYS))).all():
+        return (
+            f"inside a solid or a closed-off space, {distance:.3g} behind {wall}; move it into the "
+            "air, or if that space is meant to be the air, say so with inside (--inside)"
+        )
+    return (
+        f"{not_in_the_air(scene)}, {distance:.3g} beyond {wall}{_span(layout)}. For open air, use "
+        "epw.Exterior (--outside)"
+    )
+
+
 def _checked_sources(source: ArrayLike | None, scene: Scene) -> Array:
     sources, layout = _rows(source, "source", "k"), layout_of(scene)
     are_inside = layout.contains(sources) if layout.frame else layout.is_in_the_air(sources)
@@ -62,12 +87,8 @@ def _checked_sources(source: ArrayLike | None, scene: Scene) -> Array:
                 "data"
             )
         if not is_inside:
-            raise ValueError(
-                f"the source {check.shown(position)} is {not_in_the_air(scene)}, "
-                f"{distances.min():.3g} {'from' if layout.frame else 'beyond'} the wall {wall!r}"
-                + _span(layout)
-                + ". For open air, use epw.Exterior (--outside)" * (not layout.frame)
-            )
+            place = _place_out_of_the_air(scene, position, f"the wall {wall!r}", distances.min())
+            raise ValueError(f"the source {check.shown(position)} is {place}")
     return sources
 
 
@@ -78,11 +99,16 @@ def _checked_receivers(receivers: ArrayLike | None, scene: Scene, sources: Array
             f"the receiver {check.shown(points[outside][0])} is {not_in_the_air(scene)} "
             f"({outside.sum()} of {len(points)} are){_span(layout)}"
         )
+    if (is_on := layout.is_on_a_sheet(points)).any():
+        raise ValueError(
+            f"the receiver {check.shown(points[is_on][0])} is on a sheet, where the field has a "
+            "value on each side; move it a little towards the side that you mean"
+        )
     for source in sources:
         if (near := np.linalg.norm(points - source, axis=1) <= layout.slack).any():
             raise ValueError(
                 f"the receiver {check.shown(points[near][0])} is at the source, where the field "
-                "is infinite"
+                f"is infinite{_ECHO if layout.frame else ''}"
             )
     return points
 

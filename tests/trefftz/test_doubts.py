@@ -4,9 +4,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import epw
-from benchmarks.cavities import L_PLAN, SIZE, SOURCE, patched, points_in, relative
+from benchmarks.cavities import L_PLAN, SIZE, SOURCE, furnished, patched, points_in, relative
 from benchmarks.modal_sum import box_field
 from epw.cells.scene import layout_of
 
@@ -157,3 +158,34 @@ def test_bad_conditions_are_refused_as_they_are_made(make):
 def test_fit_points_to_solve_for_a_source_inside():
     with pytest.raises(ValueError, match=r"epw\.solve"):
         epw.fit(epw.PointSource((0, 0, 0), 1), 1)
+
+
+def test_a_point_on_a_sheet_has_no_side():
+    turn = Rotation.from_rotvec([0.3, -0.5, 0.8])
+    corners = [(0, 0, 0), (1, 0, 0), (1, 0, 1), (0, 0, 1)]
+    screen = epw.Exterior(turn.apply(corners) + 5, [(0, 1, 2, 3)])
+    source, on, off = turn.apply([(0.5, 0.1, 0.3), (0.4, 0, 0.3), (0.4, 1e-4, 0.3)]) + 5
+    with pytest.raises(ValueError, match="is on a sheet, where the field has a value on each side"):
+        epw.solve(screen, 1, source=source, receivers=[off, on])
+    with pytest.raises(ValueError, match=r"For the echo there.*field\.scattered"):
+        epw.solve(screen, 1, source=source, receivers=source)
+    field = epw.solve(screen, 1, source=source, tol=0.1)
+    assert abs(field.scattered(source)) < 1 / (4 * np.pi * 0.2) < abs(field(off))
+    with pytest.warns(epw.AccuracyWarning, match="1 of 2 points are on a sheet"):
+        field([off, on])
+
+
+def test_a_source_in_a_sofa_is_told_so():
+    room = furnished([((2.5, 1.5, 0), (4, 2.4, 0.75))])
+    with pytest.raises(ValueError, match=r"inside a solid.* 0\.4 behind the wall 'furniture'"):
+        epw.solve(room, 1, source=(3, 2, 0.3))
+
+
+def test_an_admittance_that_would_overflow_is_refused():
+    with pytest.raises(ValueError, match=r"soft, so use epw\.Dirichlet"):
+        epw.Robin(1e300)
+    size, source, point = (3, 2, 1.7), (2.2, 0.7, 0.6), (1, 1, 1)
+    field = epw.solve(epw.Cavity.box(size), 2, source=source, walls={"x0": epw.Robin(1e140)})
+    assert field(point) == pytest.approx(
+        box_field(size, 2, source, point, {"x0": np.inf}), rel=1e-3
+    )

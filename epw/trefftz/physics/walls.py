@@ -16,6 +16,7 @@ from epw.trefftz.physics.flux import SLOPE, VALUE, Trace
 from epw.waves.field import Field
 
 _SAME_KAPPA = 1e-12  # relative: rounding in 2πf/c
+_SOFTEST = 1e140  # admittance: the square of κ times a larger one could overflow
 
 
 def _checked_data(data: complex | Data) -> complex | Data:
@@ -28,6 +29,11 @@ def _checked_admittance(value: Any) -> complex:
         raise ValueError(
             f"admittance must have a real part of at least 0, got {check.shown(value)}: "
             "such a wall would give out energy"
+        )
+    if max(abs(admittance.real), abs(admittance.imag)) > _SOFTEST:
+        raise ValueError(
+            f"admittance must be under {_SOFTEST:g} in size, got {check.shown(value)}: "
+            "such a wall is soft, so use epw.Dirichlet()"
         )
     return admittance
 
