@@ -9,6 +9,7 @@ from epw._checks import Array
 STOP = 1.2  # times the top of the pass band: solves cost its fourth power, and a steeper edge rings
 _RIPPLE, _STOPPED = 0.01, 80  # dB, in the pass band and beyond the stop
 _LOW_ORDER = 8  # a closed room's field grows like 1/f² towards 0, which takes two of these
+_SHARP = 4  # radians for each e-fold: a pole that turns less is gone before any room is
 
 
 class Filter(NamedTuple):
@@ -22,6 +23,13 @@ class Filter(NamedTuple):
     def at(self, hertz: Array) -> Array:
         s = -1j * hertz[:, None]
         return self.gain * (s - self.zeros).prod(axis=1) / (s - self.poles).prod(axis=1)
+
+    def ringing(self) -> tuple[Array, Array]:
+        """Its sharp poles at positive frequencies, and their residues."""
+        gaps = self.poles[:, None] - self.poles + np.eye(len(self.poles))
+        residues = self.gain * (self.poles[:, None] - self.zeros).prod(axis=1) / gaps.prod(axis=1)
+        is_sharp = self.poles.imag < _SHARP * self.poles.real
+        return self.poles[is_sharp], residues[is_sharp]
 
     @property
     def decay(self) -> float:

@@ -1,12 +1,13 @@
-"""`impulse_response`: a sweep over evenly spaced frequencies, filtered and transformed.
+"""`impulse_response`: a sweep, filtered and transformed, over a period that is long enough.
 
-A spacing of 1/T gives the response with all its later periods T added. So either T is doubled until
-the sound has died, or the frequencies leave the real axis, which damps it by a known e^(−σt).
+Either the period is doubled until the sound has died, or the frequencies leave the real axis, which
+damps the sound by a known e^(−σt).
 """
 
 import functools
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,35 +20,33 @@ from epw._checks import Array
 from epw._files import PathLike, replacing
 from epw._warnings import in_words, quiet, warn
 from epw.acoustics.filters import STOP, Filter, band_pass
-from epw.acoustics.materials import notes_of
+from epw.acoustics.materials import notes_of, require_sound_speed
+from epw.acoustics.synthesis import Period, Recording, checked_recording, memory_of, period_of
 from epw.cells.cavity import Cavity
 from epw.cells.exterior import Exterior
 from epw.cells.scene import layout_of
 from epw.geometry.polyhedron import Polyhedron
-from epw.trefftz.answers import request_at
-from epw.trefftz.physics.walls import Robin, Walls
-from epw.trefftz.reduced.search import wall_rates
-from epw.trefftz.request import Request, checked_request
-from epw.trefftz.solving import gigabytes, problem_at
-from epw.trefftz.sweeping import (
-    Progress,
-    Response,
-    doubts_in_short,
-    reporter,
-    shared_memory,
-    sweeper,
-)
+from epw.trefftz.physics.walls import Walls
+from epw.trefftz.reduced.continuation import WallsAbove
+from epw.trefftz.reduced.linings import linings_between
+from epw.trefftz.request import Request, checked_request, request_at
+from epw.trefftz.solving import problem_at
+from epw.trefftz.sweeping import Progress, reporter, shared_memory, sweeper
 
-_LOWEST_HEARD, _OCTAVES = 20, 3  # hertz; and the least width of the band that is chosen for you
-_NEGLIGIBLE = 0.1  # of the tolerance: low frequencies that the filter leaves so weak are not solved
+Sweeper = Callable[[Request], AbstractContextManager[Any]]
+
 _LONGEST = 60  # seconds: a period for a reverberation time of 15 at least
 _CUT_AT = 8  # seconds, of a response that outlasts that
-_PERIODS = 4  # durations, so that undoing the damping amplifies errors by tol^(−1/4) at most
 _KEPT = 1.4  # times the time in which the sound falls to tol: a weak mode needs more than the sum
 _QUIETEST = 1e-4  # no decay is followed further, since the filter stops at 80 dB
-_ACAUSAL, _NOISE = 2, 1e-3  # so many times tol or this noise, of the peak, before time 0 is sound
-_REACH, _BINOMIALS = 2, np.array([1, -4, 6, -4, 1])  # points on each side, for an admittance
-_MOST_RATE = 10**8
+_SHARE = 0.3  # of the tolerance: for the later periods, and for the admittances off the axis
+_FOLDS = 1.75  # σ·duration, so that undoing the damping amplifies no error over sixfold
+_DELAY = 3  # periods of the top frequency, by which the filter's own response has peaked
+_UNDER_THE_BAND = 0.25  # of its lowest frequency: the filter is 70 dB down there
+_RISE = 2  # from one eighth of the period to the last: such a sound comes before time 0
+_NOISE = 1e-3  # of the peak: a fainter one is no sound, whatever the tolerance
+_MISSED = 3  # tolerances: the terms of the error are each kept under one, and it is their sum
+_LEFT_OUT = "the sound that is left out"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,8 +59,8 @@ class ImpulseResponse:
     band, filter
         The ends of the pass band in Hz, and the filter in words.
     error, doubts, notes
-        The estimated error of the spectrum, as a relative root mean square; the warnings that were
-        given; and what the materials assume.
+        The estimated error of the worst channel, as a relative root mean square; the warnings that
+        were given; and what the materials assume.
 
     >>> import epw
     >>> box, walls = epw.Cavity.box((3, 2, 2)), epw.Robin(0.1)
@@ -97,53 +96,13 @@ class ImpulseResponse:
             wavfile.write(file, self.sample_rate, np.ascontiguousarray(channels, np.float32))
 
 
-class Recording(NamedTuple):
-    """What is asked for in hertz and seconds, checked."""
+class _Sound(NamedTuple):
+    """Its errors are by cause, as each channel's squares."""
 
-    band: tuple[float, float]
-    rate: int
-    duration: float | None
-    per_hertz: float  # κ
-
-
-def checked_recording(
-    low: float | None, high: float, sample_rate: int, duration: float | None, sound_speed: float
-) -> Recording:
-    high = check.positive(high, "max_frequency")
-    low = min(_LOWEST_HEARD, high / 2**_OCTAVES) if low is None else low
-    if not (low := check.positive(low, "min_frequency")) < high:
-        raise ValueError(f"the band from {low:g} to {high:g} Hz is empty")
-    rate = check.integer(sample_rate, "sample_rate", 1, _MOST_RATE)
-    least = 2 * STOP * high
-    check.require(rate > least, "sample_rate", rate, f"over {least:g}, for {high:g} Hz")
-    seconds = None if duration is None else check.positive(duration, "duration")
-    return Recording(
-        (low, high), rate, seconds, 2 * np.pi / check.positive(sound_speed, "sound_speed")
-    )
-
-
-def _off_the_axis(admittance: Callable[[float], complex], kappa: complex) -> complex:
-    """By a polynomial through real points, since a user's function need not take a complex κ."""
-    nodes = max(kappa.real, (_REACH + 1) * kappa.imag) + kappa.imag * np.arange(-_REACH, _REACH + 1)
-    values = np.array([admittance(node) for node in nodes.tolist()])
-    weights = _BINOMIALS / (kappa - nodes)  # of the barycentric formula
-    beta = weights @ values / weights.sum()
-    return complex(max(beta.real, min(values[_REACH].real, 0)), beta.imag)
-
-
-def _varying(request: Request) -> list[Any]:
-    walls = request.conditions.values()
-    return [c for c in walls if isinstance(c, Robin) and callable(c.admittance)]
-
-
-def _continued(request: Request) -> Request:
-    own = {
-        id(c): Robin(functools.partial(_off_the_axis, c.admittance), c.data)
-        for c in _varying(request)
-    }
-    return request._replace(
-        conditions={n: own.get(id(c), c) for n, c in request.conditions.items()}
-    )
+    period: Period
+    values: Array  # (channels, samples)
+    errors: dict[str, Array]
+    doubts: list[str]
 
 
 def _travel(request: Request, recording: Recording) -> float:
@@ -153,70 +112,107 @@ def _travel(request: Request, recording: Recording) -> float:
     return float(np.linalg.norm(np.ptp(places, axis=0))) * recording.per_hertz / np.pi
 
 
+def _samples(seconds: float, recording: Recording) -> int:
+    from scipy.fft import next_fast_len
+
+    return next_fast_len(int(seconds * recording.rate) + 1)
+
+
 def _first_period(request: Request, recording: Recording, passed: Filter) -> float:
     """Twice the time in which a diffuse field, or else the filter, falls to tol."""
     decay = passed.decay
     if not layout_of(request.cavity).frame:
-        losses = wall_rates(request, *np.multiply(recording.band, recording.per_hertz)).real
+        band = np.multiply(recording.band, recording.per_hertz)
+        losses = linings_between(request, *band).dampings
         if not losses.any():
             raise ValueError(
                 "no wall absorbs, so the room rings for ever: give a duration (--duration), or an "
                 "absorbing wall"
             )
-        decay = min(decay, np.pi * float(np.mean(losses.sum(axis=1))) / recording.per_hertz)
+        decay = min(decay, np.pi * float(losses.mean()) / recording.per_hertz)
     return min(2 * (_travel(request, recording) - np.log(request.tol) / decay), _LONGEST)
 
 
-class _Period(NamedTuple):
-    damped: Array  # (channels, samples)
-    shape: tuple[int, ...]  # of the channels
-    damping: float  # σ
-    error: float
-    doubts: list[str]
-
-    def part(self, start: float, stop: float, order: float) -> float:
-        """A norm between these shares of the period, over the whole one, in the worst channel."""
-        count = self.damped.shape[1]
-        some, whole = (
-            np.linalg.norm(own, order, axis=1).clip(np.finfo(float).tiny)
-            for own in (self.damped[:, round(start * count) : round(stop * count)], self.damped)
+def _until_silence(
+    request: Request, recording: Recording, passed: Filter, open_: Sweeper
+) -> _Sound:
+    level = max(request.tol, _QUIETEST)
+    count = _samples(_first_period(request, recording, passed), recording)
+    with open_(request) as respond:
+        while True:
+            period = period_of(respond, request, recording, passed, count, 0)
+            late, whole = period.energies(1 / 2, 3 / 4), period.energies()
+            left = np.sqrt((late / whole)[late < whole].max(initial=0))  # a silent channel has 0/0
+            if left <= level or 2 * count > _LONGEST * recording.rate:
+                break
+            count *= 2
+    if left > level:
+        doubt = (
+            f"the sound has fallen by only {-20 * np.log10(left):.0f} dB after "
+            f"{count / recording.rate / 2:.0f} s, and is cut off at {_CUT_AT} s; give a "
+            "duration. Some resonance is hardly damped, or an admittance jumps"
         )
-        return float((some / whole * (some < whole)).max())
+        del period
+        sound = _for_a_duration(request, recording._replace(duration=_CUT_AT), passed, open_)
+        return sound._replace(doubts=[doubt, *sound.doubts])
+    rest = np.cumsum(period.damped[:, 3 * count // 4 :: -1] ** 2, axis=1)
+    heard = (rest > level**2 * rest[:, -1:]).sum(axis=1).max()
+    length = min(int(_KEPT * heard) + 1, rest.shape[1])
+    errors = {
+        "the solves": period.shares @ period.errors**2 * period.energies(),
+        # What later periods add is weaker than the end of this one, and so counts with it.
+        _LEFT_OUT: period.energies(length / count),
+    }
+    return _Sound(period, period.damped[:, :length], errors, [])
 
 
-class _Synthesis:
-    def __init__(self, request: Request, recording: Recording) -> None:
-        self._request, self._recording, self.filter = request, recording, band_pass(*recording.band)
-        self.channels = len(request.receivers) * max(len(request.sources), 1)
+def _for_a_duration(
+    request: Request, recording: Recording, passed: Filter, open_: Sweeper
+) -> _Sound:
+    (low, high), rate, duration, per_hertz = recording
+    assert duration
+    folds = -np.log(_SHARE * request.tol)  # σ times the period
+    damping = _FOLDS / max(duration, _travel(request, recording) + _DELAY / high)
+    if linings_between(request, 0, STOP * high * per_hertz).betas.imag.any():
+        damping = min(damping, 2 * np.pi * _UNDER_THE_BAND * low)  # they may jump at 0 Hz
+    memory_of(request, recording, _samples(folds / damping, recording))
 
-    def period(
-        self, respond: Callable[[Sequence[complex]], Response], count: int, damping: float
-    ) -> _Period:
-        (low, high), rate, _, per_hertz = self._recording
-        tol, budget = self._request.tol, self._request.budget
-        if (memory := 32 * count * (self.channels + 1)) > budget:  # samples, and their squares
-            raise ValueError(
-                f"{count / rate:.3g} s at {self.channels} receivers need {gigabytes(memory)} of "
-                f"memory; the budget is {gigabytes(budget)}. Lower sample_rate or duration"
-            )
-        # Whole steps survive a doubling. With damping 0 Hz would count, so half steps avoid it.
-        steps = np.arange(0.5 if damping else 1, STOP * high * count / rate)
-        hertz = steps * rate / count + 1j * damping / (2 * np.pi)
-        gains = self.filter.at(hertz)
-        first = np.argmax(np.abs(gains * (low / hertz) ** 2) > _NEGLIGIBLE * tol)
-        hertz, gains = hertz[first:], gains[first:]
-        swept = respond((per_hertz * (hertz if damping else hertz.real)).tolist())
-        spectra = swept.values.reshape(len(hertz), -1).T * gains
-        turns = 2 / count * np.exp(-2j * np.pi * steps[first] * np.arange(count) / count)
-        damped = np.array([(turns * np.fft.fft(row, count)).real for row in spectra])
-        powers = (np.abs(spectra) ** 2).clip(np.finfo(float).tiny)
-        error = float(np.sqrt((powers @ swept.errors**2 / powers.sum(axis=1)).max()))
-        counts = ~(swept.errors * np.abs(gains) <= tol)
-        heard = replace(
-            swept, doubts=tuple(d * k for d, k in zip(swept.doubts, counts.tolist(), strict=True))
-        )
-        doubts = doubts_in_short(heard, [f"{f:.6g} Hz" for f in hertz.real])
-        return _Period(damped, swept.values.shape[1:], damping, error, doubts)
+    band, to_kappa = (low * per_hertz, STOP * high * per_hertz), per_hertz / (2 * np.pi)
+    walls = WallsAbove(request, band, damping * to_kappa)
+    while walls.error > _SHARE * request.tol and 2 * folds / damping <= _LONGEST:
+        lower = WallsAbove(request, band, damping / 2 * to_kappa)
+        if not lower.error < walls.error and not lower.has_room:
+            break
+        walls, damping = lower, damping / 2
+    count = _samples(folds / damping, recording)
+    with open_(walls.request) as respond:
+        period = period_of(respond, request, recording, passed, count, damping)
+
+    length = max(round(duration * rate), 1)
+    growth = np.exp(damping * np.arange(length) / rate)
+    noise = period.energies() * (growth @ growth) / count  # an error is spread over the period
+    # The next period is no louder than the seventh eighth of this one, before their damping.
+    later = period.energies(3 / 4, 7 / 8) * np.exp(-3 / 8 * folds) * 8 * length / count
+    errors = {
+        "the solves": period.shares @ period.errors**2 * noise,
+        "an admittance's kinks or ripples": period.shares
+        @ walls.errors(period.kappas) ** 2
+        * noise,
+        "the later sound": later,
+    }
+    return _Sound(period, period.damped[:, :length] * growth, errors, [])
+
+
+def _doubts_of_causality(period: Period, tol: float) -> list[str]:
+    """The period ends in what comes before time 0. The sound itself is falling there."""
+    early, whole = period.peaks(7 / 8), period.peaks()
+    is_heard = early > _RISE * np.maximum(period.peaks(3 / 4, 7 / 8), max(tol, _NOISE) * whole)
+    if not is_heard.any():
+        return []
+    return [
+        f"sound of {20 * np.log10(np.max(early / whole)):.0f} dB would come before the source, and "
+        "is left out: an admittance is not causal, as a complex constant or a coarse table is not"
+    ]
 
 
 @quiet
@@ -229,53 +225,35 @@ def impulse_response_for(
     folder: Path | None = None,
 ) -> ImpulseResponse:
     """With its doubts not yet issued."""
-    from scipy.fft import next_fast_len
-
-    (band, rate, duration, per_hertz), tol, doubts = recording, request.tol, []
-    top, synthesis = STOP * band[1] * per_hertz, _Synthesis(request, recording)
+    require_sound_speed(request.conditions, 2 * np.pi / recording.per_hertz)
+    top, passed = STOP * recording.band[1] * recording.per_hertz, band_pass(*recording.band)
     problem_at(request_at(request, top), top)
-    level = max(tol, _QUIETEST)
-    if duration is None:
-        count = next_fast_len(int(_first_period(request, recording, synthesis.filter) * rate) + 1)
-        with sweeper(request, "auto", report, workers, scheduler, folder) as respond:
-            while (
-                left := (found := synthesis.period(respond, count, 0)).part(1 / 2, 3 / 4, 2)
-            ) > level:
-                if (count := 2 * count) > _LONGEST * rate:
-                    duration = _CUT_AT
-                    doubts.append(
-                        f"the sound has fallen by only {-20 * np.log10(left):.0f} dB after "
-                        f"{count / rate / 4:.0f} s, and is cut off at {_CUT_AT} s; give a "
-                        "duration. Some resonance is hardly damped, or an admittance jumps"
-                    )
-                    break
-        rest = np.cumsum(found.damped[:, 3 * count // 4 :: -1] ** 2, axis=1)
-        heard = (rest > level**2 * rest[:, -1:]).sum(axis=1).max()
-        length = min(int(_KEPT * heard) + 1, rest.shape[1])
-    if duration is not None:
-        length = max(round(duration * rate), 1)
-        seconds = _PERIODS * max(duration, _travel(request, recording), 1 / band[1])
-        if _varying(request):  # σ must be small beside the scale on which an admittance changes
-            seconds = max(seconds, -np.log(tol) / (2 * np.pi * band[0] * np.sqrt(level)))
-        count = next_fast_len(int(seconds * rate) + 1)
-        with sweeper(_continued(request), "auto", report, workers, scheduler, folder) as respond:
-            found = synthesis.period(respond, count, -np.log(tol) * rate / count)
-    late = tol ** (7 / 8) if found.damping else tol  # what is left of the sound itself by then
-    if (early := found.part(7 / 8, 1, np.inf)) > _ACAUSAL * max(late, _NOISE):
+    open_ = functools.partial(
+        sweeper, method="auto", report=report, workers=workers, scheduler=scheduler, folder=folder
+    )
+    synthesis = _until_silence if recording.duration is None else _for_a_duration
+    period, values, errors, doubts = synthesis(request, recording, passed, open_)
+
+    doubts, early = period.doubts + doubts, _doubts_of_causality(period, request.tol)
+    energies = np.einsum("cs,cs->c", values, values)
+    is_heard = energies > 0
+    parts = {cause: (own / energies)[is_heard].max(initial=0) for cause, own in errors.items()}
+    error = float(np.sqrt(sum(parts.values())))
+    cause = max(parts, key=parts.__getitem__)
+    is_explained = doubts or (early and cause == _LEFT_OUT)
+    if error > _MISSED * max(request.tol, _QUIETEST) and not is_explained:
         doubts.append(
-            f"sound of {20 * np.log10(early):.0f} dB would come before the source, and is left "
-            "out: an admittance is not causal, as a complex constant or a coarse table is not"
+            f"the error is {in_words(error)}, above tol={request.tol:g}, mostly from {cause}. Give "
+            "a longer duration or none, or ask for a larger tol"
         )
-    times = np.arange(length) / rate
-    values = found.damped[:, :length] * np.exp(found.damping * times)
     return ImpulseResponse(
-        frozen(values.reshape(*found.shape, length)),
-        frozen(times),
-        rate,
-        band,
-        synthesis.filter.words,
-        found.error,
-        (*found.doubts, *doubts),
+        frozen(values.reshape(*period.shape, -1)),
+        frozen(np.arange(values.shape[1]) / recording.rate),
+        recording.rate,
+        recording.band,
+        passed.words,
+        error,
+        (*doubts, *early),
         tuple(notes_of(request.conditions)),
     )
 

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -32,6 +33,8 @@ class Material(Robin):
 
     notes
         What was assumed: values beyond a table, a phase, or a time convention.
+    sound_speed
+        By which κ is turned into hertz, or None if the wall is the same at all frequencies.
 
     >>> absorbing([125, 250, 500], [0.1, 0.3, 0.6]).notes[0]
     "below 125 Hz and above 500 Hz, the table's end values are held"
@@ -39,6 +42,7 @@ class Material(Robin):
 
     name: str = "material"
     notes: tuple[str, ...] = ()
+    sound_speed: float | None = None
 
     def __repr__(self) -> str:
         return f"<Material: {'; '.join([self.name, *self.notes])}>"
@@ -52,6 +56,16 @@ def notes_of(conditions: Mapping[str, object]) -> list[str]:
     return [*dict.fromkeys(f"{own.name}: {note}" for own in materials for note in own.notes)]
 
 
+def require_sound_speed(conditions: Mapping[str, object], sound_speed: float) -> None:
+    for wall, own in conditions.items():
+        speed = own.sound_speed if isinstance(own, Material) else None
+        if speed and not math.isclose(speed, sound_speed):
+            raise ValueError(
+                f"the material of the wall {wall!r} was made for sound_speed={speed:g}, but the "
+                f"response has sound_speed={sound_speed:g}; give both the same"
+            )
+
+
 def _at_kappa(of_hertz: Callable[[float], complex], sound_speed: float, kappa: complex) -> complex:
     """Im κ is the air's loss, which leaves the frequency as it is."""
     return complex(of_hertz(np.real(kappa) * sound_speed / (2 * np.pi)))
@@ -61,7 +75,8 @@ def _material(
     of_hertz: Callable[[float], complex], sound_speed: float, name: str, *notes: str
 ) -> Material:
     speed = check.positive(sound_speed, "sound_speed")
-    return Material(functools.partial(_at_kappa, of_hertz, speed), name=name, notes=notes)
+    admittance = functools.partial(_at_kappa, of_hertz, speed)
+    return Material(admittance, name=name, notes=notes, sound_speed=speed)
 
 
 def _layer(thickness: float, resistivity: float, gap: float, speed: float, f: float) -> complex:
@@ -161,7 +176,8 @@ def absorbing(
         note = f"absorption gives no phase, so the admittance is taken as real: {beta:.4g}"
         notes = [_held(hertz)] * (len(hertz) > 1) + [note]
         constant = functools.partial(_constant, beta)
-        return _material(constant, sound_speed, f"absorption {given[0]:.3g}", *notes)
+        even = _material(constant, sound_speed, f"absorption {given[0]:.3g}", *notes)
+        return replace(even, sound_speed=None)
     parts = branches.branches_for(hertz)
     weights = branches.weights_for(parts, hertz, given)
     misses = np.abs(branches.random_incidence(parts.at(hertz) @ weights) - given)

@@ -38,12 +38,13 @@ class Runner:
         parts = [path and saved_rows(path) for path in paths]
         missing = [index for index, part in enumerate(parts) if part is None]
         progress(1 - len(missing) / max(len(cases), 1))
-        for job, text in self.each(_compute, [(cases[index].call,) for index in missing]):
+        finished = self.each(_compute, [(cases[index].call,) for index in missing])
+        for done, (job, text) in enumerate(finished, 1):
             if path := paths[missing[job]]:
                 with replacing(path) as file:
                     file.write(text.encode())
             parts[missing[job]] = json.loads(text)
-            progress(1 - parts.count(None) / len(cases))
+            progress(1 - (len(missing) - done) / len(cases))
         return [part or [] for part in parts]
 
 

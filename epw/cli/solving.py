@@ -14,8 +14,8 @@ import epw
 from epw import _checks as check
 from epw._checks import Array
 from epw._files import cache_folder, require_distinct, require_writable
-from epw.acoustics import impulses
 from epw.acoustics.filters import STOP
+from epw.acoustics.synthesis import checked_recording
 from epw.cells.scene import Scene
 from epw.cli import flags, options, output, rooms
 from epw.cli.work import Work
@@ -195,7 +195,7 @@ def solve(
         asked = flags.once(frequency, "--frequency")
         band = _band(asked, out, plot, duration)
         hertz, kappas = _wavenumbers(f"{STOP * band[1]}" if band else asked, kappa, sound_speed)
-        recording = band and impulses.checked_recording(*band, sample_rate, duration, sound_speed)
+        recording = band and checked_recording(*band, sample_rate, duration, sound_speed)
         is_sweep, room = len(kappas) > 1 or bool(band), rooms.read(model, plot, unit)
         walls = flags.conditions(wall or [], drive or [], room, sound_speed)
         budget = sweeping.shared_memory(max_memory, workers if is_sweep else None)

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from epw._warnings import in_words
-from epw.acoustics.impulses import Recording, impulse_response_for
+from epw.acoustics.impulses import impulse_response_for
+from epw.acoustics.synthesis import Recording
 from epw.cli import output, rooms
 from epw.io.fields import write_rows
 from epw.plot import rooms as pictures

@@ -6,6 +6,8 @@ import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
+from epw._warnings import warn
+from epw.acoustics.decays import doubts_of_decay, energy_to_come
 from epw.acoustics.impulses import ImpulseResponse
 from epw.plot.figures import axes_or_new
 from epw.plot.responses import curves, decibels, finish
@@ -41,16 +43,21 @@ def impulse_response(h: ImpulseResponse, ax: Any = None) -> Any:
 def decay(h: ImpulseResponse, ax: Any = None) -> Any:
     """Schroeder's curve of an impulse response: the energy that is still to come, in dB.
 
+    An `AccuracyWarning` says if the room dies away so fast that the curve shows the filter.
+
     >>> import epw
-    >>> box, walls = epw.Cavity.box((3, 2, 2)), epw.Robin(0.1)
+    >>> box, walls = epw.Cavity.box((3, 2, 2)), epw.Robin(0.004)
+    >>> band = {"min_frequency": 40, "max_frequency": 70}
     >>> h = epw.acoustics.impulse_response(
-    ...     box, (2, 1, 1), source=(1, 1, 1), walls=walls, max_frequency=40, tol=1e-2
+    ...     box, (2.5, 1, 1), source=(0.5, 1, 1), walls=walls, tol=1e-2, **band
     ... )
     >>> decay(h).get_ylabel()
     'energy to come (dB)'
     """
-    (values, kept), ax = _drawn(h), axes_or_new(ax, (7, 3.6))
-    rest = np.cumsum(values[::-1] ** 2, axis=0)[::-1][kept]
-    curves(ax, h.times[kept], np.sqrt(rest / rest[0].clip(np.finfo(float).tiny)), decibels, lw=1.3)
+    kept, ax = _drawn(h)[1], axes_or_new(ax, (7, 3.6))
+    for doubt in doubts_of_decay(h):
+        warn(doubt)
+    rest = np.moveaxis(energy_to_come(h.values), -1, 0)
+    curves(ax, h.times[kept], np.sqrt(rest[kept]), decibels, lw=1.3)
     ax.set_ylim(-_RANGE, 2)
     return finish(ax, "time (s)", "energy to come (dB)")

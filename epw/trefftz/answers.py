@@ -18,10 +18,10 @@ from epw.trefftz.accuracy.refinement import Plan
 from epw.trefftz.exterior_field import ExteriorField, outer_fields
 from epw.trefftz.field import CavityField, cell_fields
 from epw.trefftz.reduced.probes import Probes
-from epw.trefftz.request import Request
+from epw.trefftz.request import Request, request_at
 from epw.trefftz.solving import solve_request
 
-_SAMPLE_ERROR = 0.5  # of the tolerance; the rest is left to the model
+_SAMPLE_ERROR = 0.4  # of the tolerance; the rest is left to the model
 _SAVED = "<c16"
 
 Task = tuple[complex, Probes | None]  # with probes, it is a sample for a model
@@ -42,16 +42,6 @@ def wave_count(field: CavityField) -> int:
 
 def answer_of(field: CavityField, receivers: Array) -> Answer:
     return Answer(field(receivers), field.error, wave_count(field), field.doubts)
-
-
-def request_at(request: Request, kappa: complex) -> Request:
-    """With each admittance as its number at this κ, which can be checked, compared and sent."""
-    try:
-        return request._replace(
-            conditions={name: c.at(kappa) for name, c in request.conditions.items()}
-        )
-    except ValueError as error:
-        raise ValueError(f"at kappa={kappa:g}: {error}") from error
 
 
 @functools.lru_cache(maxsize=8)
@@ -115,15 +105,15 @@ class Solver:
         self._name, self._shared = uuid.uuid4().hex, _shared_inputs(request)
         self.answers: dict[complex, Answer] = {}
 
-    def solve(self, tasks: Sequence[Task], report: Callable[[float], None]) -> None:
-        """`report` hears the share of the tasks that is done."""
+    def solve(self, tasks: Sequence[Task], held: float, report: Callable[[float], None]) -> None:
+        """So many bytes are held meanwhile. `report` hears the share of the tasks that is done."""
         cases = [
             Case(
                 functools.partial(_solved, self._name, own, kappa, probes),
                 [self._shared, kappa, own.conditions, probes],
             )
             for kappa, probes in tasks
-            for own in [request_at(self.request, kappa)]
+            for own in [request_at(self.request._replace(held=held), kappa)]
         ]
         for (kappa, _), (row,) in zip(tasks, self._run(cases, self._folder, report), strict=True):
             self.answers[kappa] = _answer(row)

@@ -8,6 +8,7 @@ import numpy as np
 
 from epw._checks import Array
 from epw._machine import blas_threads, within_quotas
+from epw.trefftz import memory
 from epw.trefftz.basis.outer import Outgoing
 from epw.trefftz.field import CellField
 from epw.trefftz.physics.drive import Drive
@@ -25,11 +26,7 @@ from epw.waves.plane import PlaneWaves, combine
 _REGULARIZATION = 1e-13  # of a diagonal of 1 or more, where rounding leaves 1e-15
 _STRONGER = 1, 1e3, 1e6  # the factors on it that are tried in turn, should a pivot break down
 _EXACT_PHASE = 300  # a wave's phase over its cell, beyond which rounding grows in proportion
-# Beside the factor, as `tracemalloc` counts them: for a wave, and for it with a column or a face.
-_BYTES_A_WAVE, _BYTES_A_COLUMN, _BYTES_A_FACE = 4000, 100, 300
-_BYTES_AN_OUTER = 2e5
 _FACES = 6  # of a usual cell, whose η sets the scale of its waves
-_FACES_AT_ONCE = 80  # the small ones of a curved wall go in tiles
 _POINTS_A_FACE = 10  # of the Gauss rules there
 _THREADED = 3e6  # operations for each face; with fewer, threads mostly wait for the interpreter
 
@@ -77,14 +74,8 @@ class Discrete:
         self.sizes, self.size = np.array(sizes, float), sum(sizes)
         matrix, operations = work(sizes, problem.order)
         faces = np.array([len(own) for own in problem.sides])
-        a_wave = _BYTES_A_WAVE + _BYTES_A_COLUMN * max(len(problem.sources), len(problem.incident))
-        self.memory = (
-            matrix
-            + a_wave * self.size
-            + _BYTES_A_FACE * (self.sizes * faces.clip(0, _FACES_AT_ONCE)).max()
-        )
-        if problem.layout.frame:  # the series of the outer functions, on a face of each thread
-            self.memory += _BYTES_AN_OUTER * sizes[-1]
+        self.memory = matrix + memory.of_waves(problem, self.sizes)
+        self.memory += memory.of_listening(problem) + problem.extras.held
         points = _POINTS_A_FACE * faces * (faces > MANY_WALLS)
         self.operations = operations + 4 * self.sizes**2 @ points
         self._is_large = self.operations > _THREADED * faces.clip(0, MANY_WALLS).sum()

@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from epw.cells.layout import Layout
 from epw.cells.partition import Wall
 from epw.cells.tips import pointed
 from epw.geometry import convex
+from epw.geometry.flat import area
+from epw.geometry.patches import quadrilaterals
 from epw.trefftz.basis.outer import Outer
 from epw.trefftz.basis.singular import Singularities
 from epw.trefftz.basis.spaces import Space
@@ -20,6 +23,7 @@ from epw.trefftz.physics.drive import Drive
 from epw.trefftz.physics.images import driven_patches, in_front_of
 from epw.trefftz.physics.walls import RIGID, Law
 from epw.trefftz.system.ordering import Order, elimination_order
+from epw.trefftz.system.outer_rows import frame_counts
 from epw.trefftz.system.right_side import RightSide
 from epw.trefftz.system.weak_form import sides_of
 
@@ -32,6 +36,12 @@ _FINEST = 0.01  # of the slack: over a shorter wave, rounding in its phase would
 _FIT = 30  # misfits: waves that are shorter would see that the faces of a cell do not close
 _DATA_ERROR = 1e-3  # of the tolerance, on each panel, so that even a thousand panels do no harm
 _LOAD_ERROR = 0.2  # the same, for loads: their fields are not returned, and only help a model
+
+
+class Extras(NamedTuple):
+    receivers: int
+    loads: int
+    held: float  # bytes
 
 
 def _surfaces(walls: list[Wall], laws: Mapping[str, Law]) -> list[tuple[Array, complex]]:
@@ -55,6 +65,8 @@ class Problem:
         With the frame's open faces as walls, and as interfaces.
     seams, unserved
         The wide creases along which cuts were tried, and those that have none.
+    extras
+        What else takes memory while it is solved.
     """
 
     def __init__(
@@ -65,9 +77,10 @@ class Problem:
         incident: Array,
         laws: Mapping[str, Law],
         tol: float,
-        seams: Array | None = None,
+        seams: Array | None,
+        extras: Extras,
     ) -> None:
-        self.layout, self.kappa, self.sources = layout, kappa, sources
+        self.layout, self.kappa, self.sources, self.extras = layout, kappa, sources, extras
         laws = {**laws, **dict.fromkeys((OPEN, GROUND) if layout.frame else (), RIGID.at(kappa))}
         self.incident, self.laws, self.tol = incident, laws, tol
         pistons = [in_front_of(layout, piece) for piece in driven_patches(layout, laws)]
@@ -111,9 +124,18 @@ class Problem:
         pairs = (face[:2] for face in self.partition.interfaces)
         return elimination_order(sizes, pairs, last=len(self.cells))
 
+    @functools.cached_property
+    def frame_nodes(self) -> int:
+        """In open space, those of the rule on the frame's largest face."""
+        assert self.layout.frame
+        largest = max((side.face.corners for side in self.sides[-1]), key=area)
+        patches = quadrilaterals([largest])[0]
+        counts = frame_counts(patches, self.layout.frame.margin, abs(self.kappa), self.tol)
+        return int(counts.prod(axis=1).sum())
+
     def with_seams(self, seams: Array) -> "Problem":
         drives = self.sources, self.incident
-        return Problem(self.layout, self.kappa, *drives, self.laws, self.tol, seams)
+        return Problem(self.layout, self.kappa, *drives, self.laws, self.tol, seams, self.extras)
 
     @functools.cached_property
     def right_side(self) -> RightSide:

@@ -40,6 +40,17 @@ class Request(NamedTuple):
     tol: float
     seed: int
     budget: float
+    held: float = 0  # of the budget, by the caller of one solve
+
+
+def request_at(request: Request, kappa: complex) -> Request:
+    """With each admittance as its number at this κ, which can be checked, compared and sent."""
+    try:
+        return request._replace(
+            conditions={name: c.at(kappa) for name, c in request.conditions.items()}
+        )
+    except ValueError as error:
+        raise ValueError(f"at kappa={kappa:g}: {error}") from error
 
 
 def _rows(given: ArrayLike | None, name: str, count: str) -> Array:

@@ -13,13 +13,13 @@ from epw.cells.cavity import Cavity
 from epw.cells.scene import layout_of
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.accuracy.refinement import first_level
-from epw.trefftz.answers import request_at
 from epw.trefftz.discrete import Discrete
 from epw.trefftz.physics.walls import RIGID, Walls
-from epw.trefftz.reduced.probes import resonances_below
+from epw.trefftz.reduced.linings import linings_between
+from epw.trefftz.reduced.probes import clinging_loads, resonances_below
 from epw.trefftz.reduced.search import Found, Stretch, at_rest, plan, search
 from epw.trefftz.reduced.shapes import Shape, shapes_of
-from epw.trefftz.request import Request, checked_request
+from epw.trefftz.request import Request, checked_request, request_at
 from epw.trefftz.solving import gigabytes, problem_at
 from epw.trefftz.sweeping import Progress, reporter
 
@@ -101,16 +101,29 @@ def _require_memory(request: Request, low: float, high: float) -> None:
     layout = layout_of(request.cavity)
     count = f"{resonances_below(layout, high) - resonances_below(layout, low):,.0f}"
     try:
-        problem = problem_at(request_at(request, high), high)
+        problem_at(request_at(request, high), high)  # even the plan of a vast band is too large
+        kappas, loads, linings = plan(request, low, high)
+        top = float(kappas[-1])  # strong damping takes the search well past the band
+        problem = problem_at(request_at(request, top), top)
     except ValueError as error:
         raise ValueError(f"the band has about {count} resonances, and at its top {error}") from None
-    kappas, loads = plan(request, low, high)
-    size = Discrete(problem, first_level(problem)).size * np.sum((kappas / high) ** 2)
+    loads += clinging_loads(linings).sum()
+    size = Discrete(problem, first_level(problem)).size * np.sum((kappas / top) ** 2)
     if (memory := _BYTES * loads * size) > request.budget:
         raise ValueError(
             f"the band has about {count} resonances, which need {gigabytes(memory)} of memory; the "
             f"budget is {gigabytes(request.budget)}. Take a narrower band, or raise max_memory"
         )
+
+
+def _doubts_of_crowds(request: Request, low: float, high: float) -> list[str]:
+    linings = linings_between(request, low, high)
+    return [
+        f"resonances that cling to the wall {names[0]!r} are missing: its admittance is so large "
+        "and so like a spring's that there are many hundreds of them."
+        for names, is_crowded in zip(linings.names, linings.is_crowded.T, strict=True)
+        if is_crowded.any()
+    ]
 
 
 def _doubts(stretches: Sequence[Stretch], tol: float, unit: tuple[float, str]) -> list[str]:
@@ -153,11 +166,12 @@ def resonances_for(
     _require_memory(request, low, high)
     stretches = search(request, low, high, lambda left: report(k := next(done), k + left))
     report(count := next(done), count)
-    found = at_rest(request, high) * (not low) + [
-        own for stretch in stretches for own in stretch.found
-    ]
+    found = [own for stretch in stretches for own in stretch.found]
+    if low == 0:
+        found += at_rest(request)
     depth = max(min(own.depth for own in stretches), 0)
-    return Resonances(found, float(depth), _doubts(stretches, request.tol, unit))
+    doubts = _doubts_of_crowds(request, low, high) + _doubts(stretches, request.tol, unit)
+    return Resonances(found, float(depth), doubts)
 
 
 def resonances(
@@ -173,7 +187,7 @@ def resonances(
     """All κ with low ≤ Re κ ≤ high at which Δu + κ²u = 0 has a solution between these walls.
 
     band
-        (low, high). With low = 0, that includes κ = 0 unless a wall is soft.
+        (low, high). With low = 0, that includes κ = 0 unless a wall is soft or leaks.
     walls
         As for `solve`. Their data play no part.
     tol
@@ -181,8 +195,9 @@ def resonances(
     progress
         True to report on standard error, or a function of the solves done and foreseen.
 
-    The search covers dampings −Im κ up to 1.5 Σ Re β·area/volume at least, which is 1.5 times that
-    of a diffuse field. An `AccuracyWarning` says if it fell short of that, or of `tol`.
+    The search covers dampings −Im κ up to 1.5 Σ Re β·area/volume at least, with 1/β in place of a
+    β above 1. That is 1.5 times the damping of a diffuse field. An `AccuracyWarning` says if it
+    fell short of that, or of `tol`.
 
     >>> import epw
     >>> found = resonances(epw.Cavity.box((6, 4, 3)), (0.4, 1), walls=epw.Robin(0.05))

@@ -17,13 +17,14 @@ from epw.cells.exterior import Exterior
 from epw.cells.model import costliest
 from epw.cells.scene import layout_of
 from epw.geometry.polyhedron import Polyhedron
+from epw.trefftz import memory
 from epw.trefftz.accuracy.estimate import Estimate, Estimator
 from epw.trefftz.accuracy.refinement import Plan, Refinement, first_level, within
 from epw.trefftz.discrete import Discrete
 from epw.trefftz.exterior_field import Beyond, ExteriorField
 from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import RIGID, Walls
-from epw.trefftz.problem import Problem
+from epw.trefftz.problem import Extras, Problem
 from epw.trefftz.request import Request, checked_request
 
 Report = Callable[[int, float], None]
@@ -73,6 +74,13 @@ def _too_large(request: Request, least: Discrete) -> str:
     across, whole = kappa.real * diameter / (2 * np.pi), "model" if layout.frame else "cavity"
     needs = f"{least.size:,} waves and about {gigabytes(least.memory)} of memory"
     budget = f"the budget is {gigabytes(request.budget)}"
+    if (listening := memory.of_listening(least.problem)) > least.memory / 2:
+        fields = max(len(request.sources), len(request.incident), 1)
+        return (
+            f"{fields:,} fields at {len(request.receivers):,} receivers need about "
+            f"{gigabytes(listening)} of memory to watch their errors; {budget}. Name fewer "
+            "receivers, since a field can be called at any point, or raise max_memory"
+        )
     still = sum(
         space.size_at_rest(level)
         for space, level in zip(least.problem.spaces, least.levels, strict=True)
@@ -96,11 +104,17 @@ def _too_large(request: Request, least: Discrete) -> str:
 
 
 @quiet
-def problem_at(request: Request, kappa: complex, seams: Array | None = None) -> Problem:
+def problem_at(
+    request: Request, kappa: complex, seams: Array | None = None, loads: int = 0
+) -> Problem:
     """It is refused at once if even few waves would not fit."""
     layout = layout_of(request.cavity, kappa)
     laws = {name: condition.at(kappa) for name, condition in request.conditions.items()}
-    problem = Problem(layout, kappa, request.sources, request.incident, laws, request.tol, seams)
+    drives, extras = (
+        (request.sources, request.incident),
+        Extras(len(request.receivers), loads, request.held),
+    )
+    problem = Problem(layout, kappa, *drives, laws, request.tol, seams, extras)
     least = Discrete(problem, np.minimum(first_level(problem), 0))
     if least.memory > request.budget:
         raise ValueError(_too_large(request, least))
@@ -140,7 +154,8 @@ def solve_request(
     loads: Array | None = None,
 ) -> Solved:
     """`loads` are more sources, which share the waves but have no say in them."""
-    problem, tol = problem_at(request, kappa, start.seams if start else None), request.tol
+    seams, tol = start.seams if start else None, request.tol
+    problem = problem_at(request, kappa, seams, 0 if loads is None else len(loads))
     levels: Array | float = first_level(problem)
     if start and len(start.levels) == len(problem.spaces):
         levels = start.levels
@@ -224,7 +239,7 @@ def solve(
         Waves are added until `field.error` is under this: the estimated root mean square error over
         the volume relative to the field, or that at a receiver. About 1e-7 can be reached.
     max_memory
-        Bytes that the waves may take: by default 4 GB, or half the machine's if that is less.
+        Bytes that the call may take: by default 4 GB, or half the machine's if that is less.
     progress
         True to report on standard error, or a function of each solve's size and error.
 

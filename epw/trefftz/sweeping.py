@@ -20,11 +20,11 @@ from epw.cases import runner
 from epw.cells.cavity import Cavity
 from epw.cells.exterior import Exterior
 from epw.geometry.polyhedron import Polyhedron
-from epw.trefftz.answers import Answer, Solver, answer_of, request_at, require_folder
+from epw.trefftz.answers import Answer, Solver, answer_of, require_folder
 from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import RIGID, Walls
 from epw.trefftz.reduced.responses import Responder
-from epw.trefftz.request import Request, checked_request
+from epw.trefftz.request import Request, checked_request, request_at
 from epw.trefftz.solving import problem_at
 
 Progress = Callable[[int, int], None]
@@ -102,16 +102,19 @@ def sweeper(
     workers: int | None,
     scheduler: str | None,
     folder: Path | None,
-) -> Iterator[Callable[[Sequence[complex]], Response]]:
-    """A function of wavenumbers, which keeps its solves. Its doubts are not yet issued."""
+) -> Iterator[Callable[..., Response]]:
+    """A function of wavenumbers, and of the bytes that its caller holds.
+
+    It keeps its solves. Its doubts are not yet issued.
+    """
     check.option(method, "method", METHODS)
     if folder:
         require_folder(request, folder)
 
     @quiet
-    def response(kappas: Sequence[complex]) -> Response:
+    def response(kappas: Sequence[complex], held: float = 0) -> Response:
         answers = responder.answers(
-            kappas, lambda done: report(round(done * len(kappas)), len(kappas))
+            kappas, held, lambda done: report(round(done * len(kappas)), len(kappas))
         )
         return _response(kappas, request.receivers, answers)
 

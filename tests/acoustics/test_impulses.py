@@ -86,7 +86,8 @@ def test_a_wall_that_is_not_causal_gets_a_warning():
 def test_several_sources_add_an_axis():
     both = respond(source=[SOURCE, (1, 2, 2)], max_frequency=40, tol=1e-2, sample_rate=1000)
     assert both.values.shape == (2, 2, len(both.times))
-    assert len(epw.plot.decay(both).lines) == 4
+    with pytest.warns(epw.AccuracyWarning, match="band-pass filter"):
+        assert len(epw.plot.decay(both).lines) == 4
 
 
 def test_pyfar_reads_the_file(h, tmp_path):
@@ -106,6 +107,7 @@ def test_pyfar_reads_the_file(h, tmp_path):
     [
         ({"max_frequency": 0}, "max_frequency must be a positive"),
         ({"min_frequency": 120}, "is empty"),
+        ({"sound_speed": 343}, "made for sound_speed=335, but the response has sound_speed=343"),
         ({"sample_rate": 250}, "sample_rate must be over 288"),
         ({"duration": -1}, "duration must be a positive"),
         ({"duration": 1e5}, "GB of memory"),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import epw
+from benchmarks import exact_draws
 from benchmarks.modal_sum import WALLS, box_field
 from epw.trefftz import answers
 
@@ -98,3 +99,27 @@ def test_it_resumes_and_its_progress_only_rises(solved, tmp_path):
 def test_two_workers_share_the_samples():
     values = sweep(KAPPAS[:100], workers=2).values[::9]
     assert true_errors(values, KAPPAS[:100:9], lambda _: 0.03).max() < 3 * TOL
+
+
+def test_a_mode_that_clings_to_a_wall_is_in_the_model(solved):
+    """The source, 2.2 from the wall, drives it by 2e-4, and it is one step of κ wide."""
+    size, source, betas = (3, 2, 1.7), (2.2, 0.7, 0.6), {"x0": 0.001 - 4j, "x1": 0.02}
+    receivers, kappas = [(0, 1.3, 1), (0.5, 0.3, 0.3), (0, 0, 0)], np.linspace(0.8, 1.6, 300)[:150]
+    walls = {name: epw.Robin(beta) for name, beta in betas.items()}
+    found = epw.sweep(epw.Cavity.box(size), kappas, receivers, source=source, walls=walls, tol=1e-2)
+    assert len(solved) < 50
+    for k in (65, 128, 141):  # at three of them
+        exact = box_field(size, kappas[k], source, receivers, betas)
+        assert np.abs(found.values[k] - exact).max() < 1e-2 * np.abs(exact).max()
+
+
+def test_too_many_modes_that_cling_are_left_to_direct_solves(solved):
+    sweep(KAPPAS[:16], walls={"x0": epw.Robin(1e-3 - 300j)}, method="model", tol=1e-2)
+    assert not any(is_sample for _, is_sample in solved)
+
+
+@pytest.mark.parametrize("seed", [4, 34])
+def test_a_false_pole_does_not_amplify_the_samples_errors_in_a_corner(seed):
+    """Before a nearly soft wall. Without that term, the errors are 12 and 24 times as reported."""
+    outcome = exact_draws.draw(seed)
+    assert outcome.true < min(3 * outcome.reported, outcome.tol)

@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 import epw
 from benchmarks.box_resonances import box_resonances
 from benchmarks.modal_sum import WALLS
+from benchmarks.shapes import Box, union_of_boxes
 from epw.cells.scene import box_of
 
 THICK_L = epw.Cavity.prism([(-1, -1), (0, -1), (0, 0), (1, 0), (1, 1), (-1, 1)], 1)
@@ -179,3 +180,55 @@ def test_an_interpolated_table_gives_the_resonances_of_its_straight_pieces():
 def test_bad_input_is_refused(cavity, band, message):
     with pytest.raises((ValueError, TypeError), match=message):
         epw.resonances(cavity, band)
+
+
+BOX = epw.Cavity.box((3, 2, 1.7))
+
+
+def along_the_box(beta, across, start):
+    """With β at x = 0, and the wavenumber `across` in y and z: k tan 3k = −iκβ, times cos 3k/β."""
+
+    def condition(kappa):
+        k = np.sqrt(kappa**2 - across**2)
+        return k * np.sin(3 * k) / beta(kappa) + 1j * kappa * np.cos(3 * k)
+
+    return newton(condition, start + 0j)
+
+
+@pytest.mark.parametrize("beta", [30, 1000])
+def test_a_nearly_soft_wall_damps_like_the_inverse_of_its_admittance(beta):
+    found = epw.resonances(BOX, (1, 2), walls={"x0": epw.Robin(beta)})
+    modes = [(0, 1.57), (np.pi / 2, 1.656), (np.pi / 1.7, 1.92)]
+    assert_exactly(found, np.array([along_the_box(lambda _: beta, *own) for own in modes]), 1e-4)
+
+
+def test_modes_that_cling_to_a_wall_are_found():
+    beta = 0.001 - 4j
+    found = epw.resonances(BOX, (0.8, 1.05), walls={"x0": epw.Robin(beta)}, tol=1e-3)
+    across = np.pi * np.hypot(np.array([2, 0, 1]) / 2, np.array([1, 2, 2]) / 1.7)
+    assert_exactly(found, across / np.sqrt(1 - beta**2), 1e-3)  # they reach the far wall by e^−10
+
+
+def test_too_many_modes_that_cling_get_a_warning():
+    with pytest.warns(epw.AccuracyWarning, match="cling to the wall 'x0' are missing"):
+        epw.resonances(BOX, (1.5, 1.6), walls={"x0": epw.Robin(-1000j)}, tol=1e-2)
+
+
+def test_a_heavy_wall_s_low_mode_is_found_and_its_room_has_none_at_rest():
+    def beta(kappa):
+        return 1j / (1e4 * kappa)
+
+    found = epw.resonances(BOX, (0, 0.5), walls={"x0": epw.Robin(beta)}, tol=1e-3)
+    assert_exactly(found, np.array([along_the_box(beta, 0, 0.0058)]), 1e-3)
+
+
+def test_the_mode_of_a_neck_is_found_under_the_samples(monkeypatch):
+    """They are raised, since a neck that is thin enough to need this takes a minute."""
+    monkeypatch.setattr("epw.trefftz.reduced.search._LOWEST", 10)
+    monkeypatch.setattr("epw.trefftz.reduced.search._LOWEST_SHARE", 0.6)
+    neck = Box((1, 0, 0), (3, 0.15, 1))
+    rooms = union_of_boxes([Box((0, 0, 0), (1, 1, 1)), neck, Box((3, 0, 0), (4, 1, 1))])
+    walls = epw.Robin(lambda kappa: -1e-4j * kappa)
+    found = epw.resonances(rooms, (0, 1), walls=walls, tol=3e-2)
+    # The neck's air is a mass between two springs, and each of its ends adds about 0.25.
+    assert found.kappas == pytest.approx([0, np.sqrt(2 * 0.15 / 2.5)], rel=0.05)

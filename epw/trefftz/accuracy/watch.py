@@ -25,7 +25,7 @@ _RECEIVER_DUALS = 16  # further receivers take the relative error of the nearest
 _CLEARANCE = 0.3  # of the centre's: a dual stays so far from its cell's faces, or one radian
 _DUAL_DATA_ERROR = 1e-3  # only the size of a dual's residual counts
 _AROUND = 24  # points that measure the field around a receiver
-_WIDTH = 6  # a cube's width over its volume per area
+CUBE_WIDTH = 6  # a cube's width over its volume per area
 
 
 def _clear_of_faces(cell: Cell, point: Array, kappa: complex) -> Array:
@@ -64,7 +64,9 @@ class Watch:
             touched = owners[[wall.name == OPEN for wall in walls]]
             self.parts = np.append(self.parts, touched[self.part_volumes[touched].argmax()])
         self.holds_cell = self.parts == np.arange(self.parts.max() + 1)[:, None]
-        self.widths = np.minimum(_WIDTH * self.part_volumes / areas, self.part_volumes ** (1 / 3))
+        self.widths = np.minimum(
+            CUBE_WIDTH * self.part_volumes / areas, self.part_volumes ** (1 / 3)
+        )
         counts = np.ceil(_POINTS * volumes / volumes.sum()).astype(int).clip(_LEAST_POINTS)
         self.points = np.vstack([*map(points_in, cells, counts)])
         self.cells = np.repeat(np.arange(len(cells)), counts)

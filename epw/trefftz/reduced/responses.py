@@ -5,22 +5,36 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from epw._checks import Array
-from epw._machine import in_threads
+from epw._machine import in_threads, threads
 from epw.cells.scene import layout_of
-from epw.trefftz.answers import Answer, Solver, Task, request_at
+from epw.trefftz.accuracy.watch import CUBE_WIDTH
+from epw.trefftz.answers import Answer, Solver, Task
+from epw.trefftz.reduced.linings import Linings, linings_at
 from epw.trefftz.reduced.pencil import BLOCK, window
-from epw.trefftz.reduced.prediction import Grid, Model, Prediction
+from epw.trefftz.reduced.prediction import Grid, Model, Prediction, model_memory
 from epw.trefftz.reduced.probes import Probes, load_count, parts_at, probes_in, samples_up_to
+from epw.trefftz.solving import gigabytes
 
 _FEWEST_LOADS, _MOST_FIELDS = 6, 100  # more fields make the model dearer than the solves
 _PAYS = {"auto": 3.5, "model": 1.5}  # wavenumbers for each sample, which costs about two solves
 _FEWEST_SAMPLES = 4  # between two breaks
 _CHECKS = 3  # direct solves between two breaks, where the model is least sure of itself
 _NEARLY = 2  # tolerances: a prediction that is known to be worse says nothing of the good ones
+_MARGIN = 1.5  # the parts are root mean squares, and tol is to hold at each of many wavenumbers
 _FEW = 2  # wavenumbers that fail between two samples: so few are cheaper to solve
 _MOST_SAMPLES = 0.4  # of the wavenumbers: from here on, the model is given up
 _SPIKE, _NEIGHBOURS = 30, 10  # a break is so many times as rough as so many steps on each side
 _SMOOTH = 1e-10  # relative: a roughness that may be rounding
+_BYTES_AN_ANSWER = 2000  # its case, its row and its objects
+_BYTES_A_VALUE = 100  # in two models' predictions, or as text, and in the result
+_BYTES_A_PROBED = 48  # a value of a sample, as text and as a number
+_KEPT_SHARE = 0.9  # of the budget, that the answers may take
+
+
+def _rates(linings: Linings) -> Array:
+    """Σ iκβ·coupling, with weights between 1 and 2, so that no two linings cancel."""
+    weights = 1.5 + np.linspace(-0.5, 0.5, len(linings.areas) + 2)[1:-1]
+    return 1j * linings.kappas * (linings.betas @ (weights * linings.couplings.max(axis=0)))
 
 
 def _breaks(kappas: Array, rates: Array) -> Array:
@@ -40,21 +54,22 @@ def _breaks(kappas: Array, rates: Array) -> Array:
 class _Piece:
     """The wavenumbers between two breaks, and the best prediction for each so far.
 
-    `levels` count the samples that are needed up to each.
+    `levels` count the samples that are needed up to each, and no more than `most` fit in memory.
     """
 
     def __init__(
-        self, grid: Grid, levels: Array, solver: Solver, probes: Probes, around: Array
+        self, grid: Grid, levels: Array, solver: Solver, probes: Probes, around: Array, most: float
     ) -> None:
         self._grid, self.kappas, self._levels = grid, grid.kappas, levels
         self._answers, self._tol = solver.answers, solver.request.tol
         self._probes, self._around = probes, around
         self._planned = max(int(np.ceil(np.ptp(levels))) + 1, _FEWEST_SAMPLES)
+        self._most = min(max(_MOST_SAMPLES * len(levels), 2 * self._planned), most)
         self._parts, self._caution, self._checks = np.full((len(levels), 2), np.inf), 1.0, 0
         self._found: dict[int, tuple[Prediction, int, Answer]] = {}
 
     def _errors(self, parts: Array) -> Array:
-        return np.hypot(self._caution * parts[..., 0], parts[..., 1])
+        return _MARGIN * (self._caution * parts[..., 0] + parts[..., 1])
 
     def _states(self) -> tuple[Array, Array]:
         """Whether each is still open, and the places of the samples."""
@@ -88,10 +103,13 @@ class _Piece:
     def _predictions(self, own: Array, some: Array) -> list[Prediction]:
         """Without the loads too: where samples are dense, they only bring their own errors."""
         answers = [self._answers[kappa] for kappa in self.kappas[own]]
-        models = (
+        models = [
             Model(self._grid.where(own), answers, self._probes, columns, self._tol)
             for columns in (None, answers[0].values[0].size)
-        )
+        ]
+        # A mode that the sources hardly drive is unknown to the second, and as dangerous to it.
+        loaded, alone = models
+        alone.resonances = np.append(alone.resonances, loaded.resonances)
         return [model.at(self._grid.where(some), self._around) for model in models]
 
     def _predict(self, wanted: Array, samples: Array) -> None:
@@ -117,12 +135,9 @@ class _Piece:
     def next_tasks(self) -> list[Task]:
         is_open, samples = self._states()
         self._learn(is_open)
-        solved, most = (
-            np.flatnonzero(~is_open),
-            max(_MOST_SAMPLES * len(is_open), 2 * self._planned),
-        )
+        solved = np.flatnonzero(~is_open)
         doubtful = sum(bool(self._answers[kappa].doubts) for kappa in self.kappas[solved])
-        if is_useful := max(doubtful, _FEWEST_SAMPLES) <= len(samples) <= most:
+        if is_useful := max(doubtful, _FEWEST_SAMPLES) <= len(samples) <= self._most:
             self._predict(self._failing(is_open), samples)
         errors, tasks = self._errors(self._parts), list[Task]()
         for run in _between(self._failing(is_open), solved):
@@ -156,38 +171,59 @@ class Responder:
         self.solver, self._method, self._layout = solver, method, layout_of(solver.request.cavity)
         self._probes: Probes | None = None
 
-    def _rates(self, kappas: Array) -> Array:
-        """Σ iκβ·area/volume, with weights between 1 and 2, so that no two walls cancel."""
-        areas, request = self._layout.wall_areas(), self.solver.request
-        weights = np.multiply([*areas.values()], 1 + np.arange(len(areas)) / len(areas))
-        kinds = {id(request.conditions[name]): name for name in areas}  # most walls share one
-        once = request._replace(
-            conditions={name: request.conditions[name] for name in kinds.values()}
-        )
-        shares = [[request.conditions[n] is c for n in areas] for c in once.conditions.values()]
-        laws = (request_at(once, k if k.imag else k.real).conditions for k in kappas.tolist())
-        rates = [[law.at(1).rate for law in own.values()] for own in laws]
-        return rates @ (shares @ weights) / abs(self._layout.volume)
+    def _memory_of_answers(self, count: int, held: float) -> float:
+        """With the bytes that are held already. It is refused if no solve would fit beside it."""
+        request = self.solver.request
+        values = len(request.receivers) * max(len(request.sources), len(request.incident), 1)
+        memory = held + count * (_BYTES_AN_ANSWER + _BYTES_A_VALUE * values)
+        if memory > _KEPT_SHARE * request.budget:
+            raise ValueError(
+                f"{count:,} frequencies with {values:,} values each need about "
+                f"{gigabytes(memory / _KEPT_SHARE)} of memory; the budget is "
+                f"{gigabytes(request.budget)}. Take fewer at a time, or raise max_memory"
+            )
+        return memory
 
-    def _pieces(self, kappas: Sequence[complex]) -> Iterator[_Piece]:
-        """Those for which the model pays."""
+    def _memory_of_a_sample(self) -> float:
+        request, probes = self.solver.request, self._probes
+        if not probes:
+            return 0
+        rows = len(probes.points) + len(request.receivers)
+        return _BYTES_A_PROBED * rows * (max(len(request.sources), 1) + len(probes.loads))
+
+    def _pieces(self, kappas: Sequence[complex], free: float) -> Iterator[_Piece]:
+        """Those for which the model pays, and fits in so many bytes."""
         request, layout, ordered = self.solver.request, self._layout, np.unique(kappas)
         if self._method == "direct" or layout.frame or len(request.sources) > _MOST_FIELDS:
             return
         if len(ordered) < _PAYS[self._method] * _FEWEST_SAMPLES or not np.diff(ordered.real).all():
             return
+        linings = linings_at(request, ordered)
+        if linings.is_crowded.any():
+            return
         count = load_count(layout, ordered[0].real, ordered[-1].real) - len(request.sources)
-        probes = self._probes or probes_in(layout, max(count, _FEWEST_LOADS), request.sources)
-        self._probes, grid = probes, Grid(ordered, self._rates(ordered))
-        around = probes.around(request.receivers, parts_at(layout, request.receivers))
-        levels = samples_up_to(layout, ordered, len(probes.loads) + len(request.sources))
+        count = max(count, _FEWEST_LOADS)
+        self._probes = probes = self._probes or probes_in(layout, count, linings, request.sources)
+        grid = Grid(ordered, _rates(linings))
+        levels = samples_up_to(layout, linings, len(probes.loads) + len(request.sources))
+        models = threads() * model_memory(probes, len(request.receivers), len(request.sources) or 1)
+        most = min(free - models, free / 2) / self._memory_of_a_sample()  # half is for the solves
+        if most < 2 * levels[-1]:
+            return
+        # The field around a receiver is taken as `solve` takes it, but for small parts.
+        radius = min(np.pi / ordered[-1].real, CUBE_WIDTH * linings.volume / linings.areas.sum())
+        around = probes.around(request.receivers, parts_at(layout, request.receivers), radius)
         for own in np.split(np.arange(len(ordered)), np.flatnonzero(_breaks(*grid))):
             if len(own) >= _PAYS[self._method] * max(np.ptp(levels[own]) + 1, _FEWEST_SAMPLES):
-                yield _Piece(grid.where(own), levels[own], self.solver, probes, around)
+                share = most * np.ptp(levels[own]) / levels[-1]
+                yield _Piece(grid.where(own), levels[own], self.solver, probes, around, share)
 
-    def answers(self, kappas: Sequence[complex], report: Callable[[float], None]) -> list[Answer]:
+    def answers(
+        self, kappas: Sequence[complex], held: float, report: Callable[[float], None]
+    ) -> list[Answer]:
         """`report` hears the share of the solves that is done, as far as they are foreseen."""
-        pieces, solved = [*self._pieces(kappas)], self.solver.answers
+        held, solved = self._memory_of_answers(len(kappas), held), self.solver.answers
+        pieces = [*self._pieces(kappas, self.solver.request.budget - held)]
         modelled = {kappa for piece in pieces for kappa in piece.kappas.tolist()}
         rest = [k for k in dict.fromkeys(kappas) if k not in modelled and k not in solved]
         tasks: list[Task] = [(kappa, None) for kappa in rest]
@@ -199,10 +235,13 @@ class Responder:
 
         while True:
             share = (1 - done) * len(tasks) / max(len(tasks) + _CHECKS * len(pieces), 1)
-            self.solver.solve(tasks, report_round)
+            samples = sum(answer.probed is not None for answer in solved.values())
+            samples += sum(probes is not None for _, probes in tasks)
+            kept = held + samples * self._memory_of_a_sample()
+            self.solver.solve(tasks, kept, report_round)
             # A sample may miss its own tolerance, and yet meet the one that was asked for.
             again = [(k, None) for k, probes in tasks if probes and solved[k].doubts]
-            self.solver.solve(again, lambda part: None)
+            self.solver.solve(again, kept, lambda part: None)
             tasks, done = [task for piece in pieces for task in piece.next_tasks()], done + share
             if not tasks:
                 break

@@ -5,7 +5,7 @@ pencil still gives every load's field. Where either is in doubt, the search is m
 """
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,17 @@ from epw._checks import Array
 from epw.cells.parts import rooms_of
 from epw.cells.scene import layout_of
 from epw.trefftz.accuracy.estimate import FLOOR
+from epw.trefftz.reduced.continuation import ContinuedWalls
+from epw.trefftz.reduced.linings import Linings, laws_at, linings_at, linings_between
 from epw.trefftz.reduced.pencil import ALONG, BLOCK, Pencil, Poles, window
-from epw.trefftz.reduced.probes import load_count, points_on, probes_in, samples_up_to
+from epw.trefftz.reduced.probes import (
+    clinging_loads,
+    load_count,
+    points_on,
+    probes_in,
+    samples_up_to,
+)
 from epw.trefftz.reduced.shapes import Recipe, Sample, constant_in
-from epw.trefftz.reduced.smoothing import SmoothWalls, admittances, areas_a_volume, laws_at
 from epw.trefftz.request import Request
 from epw.trefftz.solving import solve_request
 
@@ -25,6 +32,7 @@ _DEEPER = 1.5  # the damping that is searched, over that of a diffuse field
 _FEWEST_LOADS, _SPARE_LOADS = 12, 2  # and so many more than any multiplicity
 _WATCHED = 3  # loads, at least, whose errors are estimated
 _FEWEST_SAMPLES = 8
+_PLANNED = 500  # wavenumbers, between which the samples are placed
 _NARROWEST, _DEPTHS_A_BAND = 0.02, 3  # a band is widened to this share of κ, and so many depths
 _LOWEST, _LOWEST_SHARE = 0.3, 0.1  # the first sample, times the diameter, and over the last
 _ABOVE = 0.5  # steps: with less damping, samples leave the axis, so as to meet no resonance
@@ -38,8 +46,11 @@ _ON_A_WALL = 2  # points for each load, at which an admittance that varies is ch
 _FELT = 0.03  # a share of the fields: false poles have 0.01 or less
 _GIVEN = 0.1  # the residual, in steps, up to which the pencil gives a field
 _DEPTHS, _PLACES = np.linspace(0, 2, 9), 3 * BLOCK  # at which that is tried
+_TERMS = 7  # of a rational admittance that the 13 samples of one pencil determine
 _SMOOTHED = 2  # times a step and the depth: the width over which a rough admittance is smoothed
-_TRIED = 33  # wavenumbers, at which the walls are looked at
+_STILL = 1e-6  # κ·diameter, far under any resonance but that at rest
+_LUMPED_POINTS = 200  # from there up to the samples, evenly in log κ: 6% apart
+_OFF_THE_AXIS = 3  # times its error: a pole that is nearer to Re κ = 0 is no oscillation
 
 
 class Found(NamedTuple):
@@ -61,36 +72,59 @@ class Stretch(NamedTuple):
         return is_accurate and self.depth >= self.wanted
 
 
-def wall_rates(request: Request, low: float, high: float) -> Array:
-    """(kappas, walls): β·area/volume. The real parts add up to a diffuse field's damping."""
-    kappas = np.linspace(low, high, _TRIED).clip(high / _TRIED)
-    return admittances(request, kappas) * areas_a_volume(request)
-
-
 def damping(request: Request, low: float, high: float) -> float:
     """The −Im κ that is searched."""
-    return _DEEPER * float(wall_rates(request, low, high).real.sum(axis=1).max())
+    return _DEEPER * float(linings_between(request, low, high).dampings.max())
 
 
-def plan(request: Request, low: float, high: float, effort: int = 0) -> tuple[Array, int]:
-    """The real parts of the samples, which reach a step beyond the band, and how many loads."""
+def plan(request: Request, low: float, high: float, effort: int = 0) -> tuple[Array, int, Linings]:
+    """The real parts of the samples, a step past the band; the loads in the open; the walls."""
     layout, depth = layout_of(request.cavity), damping(request, low, high)
     more = max(_NARROWEST * high, _DEPTHS_A_BAND * depth, high - low) - (high - low)
     high, lowest = high + more / 2, min(_LOWEST / layout.diameter, _LOWEST_SHARE * high)
-    kappas = np.linspace(max(low - more / 2, lowest), high, _TRIED**2)
+    linings = linings_at(request, np.geomspace(max(low - more / 2, lowest), high, _PLANNED))
     loads = int(max(load_count(layout, low - depth, high + depth), _FEWEST_LOADS) * _MORE**effort)
-    levels = samples_up_to(layout, kappas, loads)
+    levels = samples_up_to(layout, linings, loads + clinging_loads(linings).sum())
     count = int(max(levels[-1], _FEWEST_SAMPLES) * _MORE**effort)
-    found = np.interp(np.linspace(0, levels[-1], count), levels, kappas)
-    return np.array([found[0] ** 2 / found[1], *found, 2 * found[-1] - found[-2]]), loads
+    found = np.interp(np.linspace(0, levels[-1], count), levels, linings.kappas)
+    return np.array([found[0] ** 2 / found[1], *found, 2 * found[-1] - found[-2]]), loads, linings
 
 
-def at_rest(request: Request, kappa: float) -> list[Found]:
-    """κ = 0, once for each room that has no soft wall at this other κ."""
-    partition, laws = layout_of(request.cavity).partition(), laws_at(request, kappa)
+def _rooms_with(request: Request, names: Container[str]) -> set[int]:
+    partition = layout_of(request.cavity).partition()
     rooms = rooms_of(partition)
-    soft = {rooms[wall.cell] for wall in partition.walls if laws[wall.name].is_soft}
-    return [Found(0, 0, constant_in(request.cavity, rooms == k)) for k in sorted({*rooms} - soft)]
+    return {rooms[wall.cell] for wall in partition.walls if wall.name in names}
+
+
+def at_rest(request: Request) -> list[Found]:
+    """κ = 0, once for each room that has no soft wall, and none whose κβ stays as a mass's does."""
+    layout = layout_of(request.cavity)
+    lower, higher = (laws_at(request, share * _STILL / layout.diameter) for share in (1, 4))
+    leaks = [
+        name
+        for name, law in lower.items()
+        if law.is_soft or 2 * abs(law.rate) > abs(higher[name].rate)
+    ]
+    rooms = rooms_of(layout.partition())
+    tight = sorted({*rooms} - _rooms_with(request, leaks))
+    return [Found(0, 0, constant_in(request.cavity, rooms == room)) for room in tight]
+
+
+def _poles_at_zero(request: Request, kappa: float) -> int:
+    """Between walls as they are at this κ: two for a rigid room, and one for other tight ones."""
+    laws = laws_at(request, kappa)
+    tight = _rooms_with(request, laws) - _rooms_with(request, [n for n in laws if laws[n].is_soft])
+    return len(tight) + len(tight - _rooms_with(request, [n for n in laws if laws[n].rate]))
+
+
+def _walls_resonate(request: Request, low: float, high: float) -> bool:
+    """So low, the air is one spring, and meets the walls' mass where κ = Σ Im β·area/volume."""
+    low = max(low, _STILL / layout_of(request.cavity).diameter)
+    linings = linings_at(request, np.geomspace(min(low, high), high, _LUMPED_POINTS))
+    shares = linings.betas.imag * linings.areas / linings.volume
+    # In a cavity of several rooms, each lining may meet the air alone.
+    is_over = np.column_stack([shares, shares.sum(axis=1)]) > linings.kappas[:, None]
+    return bool(np.diff(is_over, axis=0).any())
 
 
 def _in_a_gap(kappas: Array, near: float, step: float) -> float:
@@ -106,18 +140,18 @@ class _Survey:
         self, request: Request, low: float, high: float, effort: int, report: Callable[[int], None]
     ) -> None:
         self._request, self._band, layout = request, (low, high), layout_of(request.cavity)
-        places, loads = plan(request, low, high, effort)
-        probes, self._steps = probes_in(layout, loads, np.empty((0, 3))), np.gradient(places)
-        rate, depth = wall_rates(request, *places[[0, -1]])[0].sum(), damping(request, low, high)
-        self._zeros = len(at_rest(request, high)) * (2 - bool(rate))
+        places, loads, linings = plan(request, low, high, effort)
+        probes = probes_in(layout, loads, linings, np.empty((0, 3)))
+        self._steps, depth = np.gradient(places), damping(request, low, high)
         width = _SMOOTHED * (self._steps.max() + depth)
-        self._walls = SmoothWalls(request, places[0], places[-1], width)
-        # A user's function need not take a complex κ.
-        heights = (_ABOVE * self._steps - rate.real).clip(0) * (not self._walls.varying)
+        self._walls = ContinuedWalls(request, (places[0], places[-1]), width, _TERMS, request.tol)
+        heights = (_ABOVE * self._steps - linings.dampings.min()).clip(0)
+        if self._walls.varying:  # on the axis, their admittances have no error
+            heights[:] = 0
         self._kappas, self._samples = places + 1j * heights, list[Sample]()
         reach = _STEPS_AN_ERROR * self._steps + _DEPTHS_AN_ERROR * depth
         tolerances = (request.tol * places / reach).clip(_FINE * request.tol, _ROUGHEST)
-        watched, others = np.split(probes.loads, [max(len({*probes.parts}), _WATCHED)])
+        watched, others = np.split(probes.loads, [max(probes.unlike, _WATCHED)])
         for kappa, tol in zip(self._kappas.tolist(), tolerances / _FINER**effort, strict=True):
             report(len(places) - len(self._samples))
             laws = self._walls.at(kappa if kappa.imag else kappa.real)
@@ -166,7 +200,19 @@ class _Survey:
             found = depth
         return found
 
-    def _stretch(self, first: int, low: float) -> Stretch:
+    def _may_lie_below(self, poles: Poles, misses: Array, low: float, high: float) -> bool:
+        """Whether a resonance may lie under the samples, where the walls were not looked at."""
+        sizes, places = np.abs(poles.kappas), poles.kappas.real
+        is_suspect = (np.maximum(low - misses, _OFF_THE_AXIS * misses) < places) & (places < high)
+        is_suspect &= -poles.kappas.imag < damping(self._request, low, high) + high
+        # The two poles of each room's even field are the walls' affair, and the rest a passage's.
+        even = np.argsort(sizes)[: 2 * len(_rooms_with(self._request, self._request.conditions))]
+        is_suspect[even[sizes[even] < high]] = False
+        is_felt = (is_suspect & (poles.shares > _FELT)).any()
+        return bool(is_felt) or _walls_resonate(self._request, low, high)
+
+    def _stretches_from(self, first: int, low: float) -> list[Stretch]:
+        """The one that a pencil serves, after any below the samples that needs a search."""
         own, (_, top) = window(first, len(self._kappas)), self._band
         kappas, values, errors = self._kappas[own], self._values[own], self._errors[own]
         pencil = Pencil(kappas, values, values.shape[1], _NOISE * float(np.median(errors)))
@@ -178,11 +224,15 @@ class _Survey:
         moved = errors[nearest] * np.maximum(np.abs(poles.kappas - kappas[nearest]), steps / 2)
         misses = np.hypot(ALONG * whole, moved)
         is_counted = np.ones(len(misses), bool)
-        if not own.start and kappas[0].real < self._steps[own].max():  # it sees κ = 0
-            zeros = np.argsort(np.abs(poles.kappas))[: self._zeros]
+        lowest, below = self._kappas[0].real, []
+        if self._walls.varying:
+            end = _in_a_gap(poles.kappas.real[is_true], 3 / 4 * lowest, lowest / 2)
+            is_counted &= poles.kappas.real > end
+            if low < end and self._may_lie_below(poles, misses, low, end):
+                below, low = [Stretch(low, end, [], -1, damping(self._request, low, end))], end
+        elif not own.start and lowest < self._steps[own].max():  # it sees κ = 0
+            zeros = np.argsort(np.abs(poles.kappas))[: _poles_at_zero(self._request, top)]
             is_counted[zeros] = False
-        if self._walls.varying:  # below the samples, nothing is known of the walls
-            is_counted &= poles.kappas.real > self._kappas[0].real / 2
         high = top
         if own.stop < len(self._kappas):
             high = _in_a_gap(poles.kappas.real[is_true], self._kappas[last].real, self._steps[last])
@@ -210,7 +260,8 @@ class _Survey:
             )
             for k in np.flatnonzero(is_counted & is_true & is_listed)
         ]
-        return Stretch(low, high, found, -1 if self._walls.hides(low, high) else depth, wanted)
+        depth = -1 if self._walls.hides(low, high) else depth
+        return [*below, Stretch(low, high, found, depth, wanted)]
 
     def stretches(self) -> Iterator[Stretch]:
         (low, high), first = self._band, 0
@@ -219,8 +270,8 @@ class _Survey:
                 first + 2 * BLOCK < len(self._kappas) and self._kappas[first + BLOCK - 1].real < low
             ):
                 first += 1
-            yield (found := self._stretch(first, low))
-            low, first = found.high, first + BLOCK
+            yield from (found := self._stretches_from(first, low))
+            low, first = found[-1].high, first + BLOCK
 
 
 def search(

@@ -19,13 +19,17 @@ _NODES_A_RADIAN, _SPARE_NODES = 0.55, 2  # for a product of two functions, over 
 _SERIES_ERROR = 1e-3  # of the tolerance
 
 
-def frame_rule(corners: Array, margin: float, rate: float, tol: float) -> tuple[Array, Array]:
+def frame_counts(patches: Array, margin: float, rate: float, tol: float) -> Array:
     """For products of functions that turn at this rate, and are singular a margin away."""
-    patches = quadrilaterals([corners])[0]
     lengths = side_lengths(patches)
     counts = -np.log(rule_error(tol)) / (2 * np.arcsinh(2 * margin / lengths))
     counts += _NODES_A_RADIAN * rate * lengths + _SPARE_NODES
-    return tensor_cloud(patches, counts.astype(int))[:2]
+    return counts.astype(int)
+
+
+def frame_rule(corners: Array, margin: float, rate: float, tol: float) -> tuple[Array, Array]:
+    patches = quadrilaterals([corners])[0]
+    return tensor_cloud(patches, frame_counts(patches, margin, rate, tol))[:2]
 
 
 def _traces(outer: Outgoing, trace: Trace, normal: Array, points: Array, columns: Array) -> Array:
