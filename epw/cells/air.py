@@ -11,10 +11,10 @@ from epw.cells.facets import Piece, pieces_of
 from epw.cells.frame import Frame
 from epw.cells.model import Model
 from epw.cells.regions import Regions
-from epw.cells.rooms import LeakError, NotInsideError, air_of
+from epw.cells.rooms import LeakError, NotInsideError, air_of, doubts_on_choice
 from epw.cells.rounding import snapped
 from epw.cells.surface import Surface, consistent, one_shell, plane_faces, sealed
-from epw.cells.wetted import CRACK, wetted
+from epw.cells.wetted import CRACK, sunk_patches, wetted
 from epw.geometry import convex
 from epw.geometry.near import are_enclosed, are_near, crossings
 from epw.geometry.outlines import sides_of
@@ -29,6 +29,8 @@ class Air(NamedTuple):
     pieces: list[Piece]
     is_one_room: bool
     notes: list[str]
+    doubts: list[str]  # on the choice of the air
+    sunk: dict[tuple[str, str], str]  # as `sunk_patches` gives them
 
 
 def _passes_through_itself(pieces: Sequence[Piece], slack: float) -> bool:
@@ -68,7 +70,10 @@ def _searched(model: Model, is_outside: bool = False) -> Air:
         is_unwalled = (is_air[regions.pairs].sum(axis=1) == 1) & regions.is_bare
         if (unwalled := regions.areas[is_unwalled & (regions.widths > gap)].sum()) < least:
             walls, more = wetted(regions, pieces, is_air, slack, exact)
-            best, least = Air(walls, len(labels) == 1, more + notes * (not is_outside)), unwalled
+            notes = more if is_outside else more + notes
+            doubts = doubts_on_choice(regions, labels) if inside is None else []
+            sunk = sunk_patches(pieces, walls, slack)
+            best, least = Air(walls, len(labels) == 1, notes, doubts, sunk), unwalled
         if not least:
             break
     assert best is not None
@@ -90,7 +95,7 @@ def air_in(model: Model) -> Air:
         point, triangles = model.inside[None], convex.fan([p.corners for p in pieces])[0]
         if not are_enclosed(point, triangles) | are_near(point, triangles, model.slack):
             raise NotInsideError(model.inside)
-    return Air(pieces, True, [])
+    return Air(pieces, True, [], [], {})
 
 
 def air_about(model: Model, frame: Frame) -> Air:
@@ -99,7 +104,7 @@ def air_about(model: Model, frame: Frame) -> Air:
     is_aloft = frame.ground is None or frame.low[2] > frame.ground + CRACK * model.slack
     if is_aloft and (pieces := _plain_shell(model)):
         turned = [piece.turned()._replace(facet=piece.facet + len(own.faces)) for piece in pieces]
-        return Air(pieces_of(own, model.slack) + turned, False, [])
+        return Air(pieces_of(own, model.slack) + turned, False, [], [], {})
     faces = [tuple(len(own.vertices) + corner for corner in face) for face in faces]
     both = Surface(np.vstack([own.vertices, vertices]), own.faces + faces, own.walls + walls)
     corner = (frame.high + frame.margin / 2) @ frame.axes

@@ -22,7 +22,8 @@ class Cavity(Scene):
 
     inside
         A point in the air. Without it, the air is the largest closed region, and a model of
-        several rooms is refused with a point in each. All other regions are solid.
+        several rooms is refused with a point in each. All other regions are solid. A warning
+        says if the largest may be the masonry about a room.
     gap
         Openings narrower than this are closed. Without it, a leak is refused with its place.
 

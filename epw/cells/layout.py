@@ -42,6 +42,7 @@ class Layout:
         air = air_about(model, frame) if frame else air_in(model)
         slack, self.surface, self.frame = model.slack, model.surface, frame
         self.pieces, self.notes, self.slack = air.pieces, air.notes, slack
+        self.doubts, self.sunk = air.doubts, air.sunk
         self.piece_planes = np.array([piece.plane for piece in self.pieces])
         self.triangles, self.triangle_pieces = convex.fan([piece.corners for piece in self.pieces])
         self._is_open = np.array([p.wall == OPEN for p in self.pieces])[self.triangle_pieces]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
+from epw._warnings import warn
 from epw.cells.creases import SLIGHT
 from epw.cells.rooms import place
 from epw.cells.rounding import unrounded
@@ -14,6 +15,7 @@ from epw.geometry.flat import unit
 from epw.geometry.polygons import Polygons
 
 MOST_EDGES = 10_000  # sharp ones: finding the air and cutting it would take minutes beyond this
+_TWISTED = 500  # slacks, or 0.5% of the diagonal: so warped a face leaves its shape in doubt
 _NAMED = 3
 
 
@@ -57,10 +59,13 @@ def _warp_notes(surface: Surface, slack: float) -> list[str]:
     warps = np.where(polygons.areas() > slack**2, polygons.warps(), 0)
     if not (count := np.count_nonzero(warps > slack)):
         return []
-    return [
+    note = (
         f"Cut {count} warped face{'s' * bool(count > 1)} into triangles. A corner lies "
         f"{warps.max():.2g} off the plane near {place(polygons.middles()[warps.argmax()])}."
-    ]
+    )
+    if warps.max() > _TWISTED * slack:
+        warn(f"{note} Other triangles would give another shape, so draw those that you mean.")
+    return [note]
 
 
 def model_of(drawn: Surface, inside: Array | None, gap: float) -> Model:

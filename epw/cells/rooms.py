@@ -43,10 +43,17 @@ def place(point: Array) -> str:
     return "({})".format(", ".join(f"{x + 0:.{max(6, size + 4)}g}" for x in point.round(9 - size)))
 
 
+def _is_walled(regions: Regions, blocks: list[int]) -> bool:
+    """Whether most of their boundary is, as a room's is and that of the air over a plain is not."""
+    is_boundary = np.isin(regions.pairs, blocks).sum(axis=1) == 1
+    areas, is_open = regions.areas[is_boundary], regions.is_open[is_boundary]
+    return bool(areas[is_open].sum() < areas[~is_open].sum())
+
+
 def _pocket(regions: Regions, start: int | None) -> tuple[list[int], int]:
     """The blocks behind the narrowest point of the widest way out, and the face there.
 
-    That is from the block `start`, or else from wherever most volume lies behind such a face.
+    That is from the block `start`, or else from wherever most walled volume lies behind one.
     """
     members: dict[int, list[int]] = {k: [k] for k in range(len(regions.labels))}
     leaders, is_out = [*members], regions.is_outside.tolist()
@@ -63,7 +70,8 @@ def _pocket(regions: Regions, start: int | None) -> tuple[list[int], int]:
             volume = (
                 regions.volumes[members[b]].sum() if start is None else float(leaders[start] == b)
             )
-            best, most = ((members[b], face), volume) if volume > most else (best, most)
+            if volume > most and (start is not None or _is_walled(regions, members[b])):
+                best, most = (members[b], face), volume
         for k in members[b]:
             leaders[k] = a
         members[a] = members[a] + members.pop(b)
@@ -147,6 +155,31 @@ def air_of(
             f"{_listing(regions, others[:1], volumes)}; if that is the air, give it as inside."
         )
     return np.array(air), notes
+
+
+def doubts_on_choice(regions: Regions, air: Array) -> list[str]:
+    """The largest region may be the masonry about a room.
+
+    The room is then wider than the masonry, by volume over area; or it is large and touches nothing
+    else, whereas large furniture stands on the floor.
+    """
+    count = len(regions.labels) + 1  # the last is for the open space, whose label is −1
+    labels = regions.labels % count
+    is_between = np.ptp(labels[regions.pairs], axis=1) > 0
+    sides, areas = labels[regions.pairs[is_between]], regions.areas[is_between].repeat(2)
+    volumes = np.bincount(labels, regions.volumes, count)
+    widths = volumes / np.bincount(sides.ravel(), areas, count)
+    pairs = np.unique(np.vstack([sides, sides[:, ::-1]]), axis=0)
+    neighbours = np.bincount(pairs[:, 0], minlength=count)
+    for own, other in pairs[np.isin(pairs[:, 0], air) & (pairs[:, 1] < count - 1)].tolist():
+        is_afloat = neighbours[other] == 1 and volumes[other] > _RIVAL * volumes[own]
+        if other not in air and (widths[other] > widths[own] or is_afloat):
+            return [
+                f"the air was taken to be the {_listing(regions, [own], volumes)}, but that may be "
+                f"the masonry of a room with the {_listing(regions, [other], volumes)}. Choose by "
+                "a point in the air, with inside=(x, y, z) (--inside X,Y,Z)"
+            ]
+    return []
 
 
 def _unasked(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from epw import _checks as check
 from epw._checks import Array
-from epw._warnings import quiet
+from epw._warnings import quiet, warn
 from epw.cells.frame import Frame
 from epw.cells.layout import Layout
 from epw.cells.model import MOST_EDGES, Model, costliest, model_of
@@ -99,8 +99,9 @@ class Scene:
 
     def __init__(self, model: Model, frame: Frame | None) -> None:
         self._state = _State(model, frame, model.sharp_edges().total() <= MOST_EDGES, {})
-        if self._state.has_few_edges:
-            layout_of(self)  # so that a leak shows at once. A larger model waits until it is asked
+        if self._state.has_few_edges:  # a leak then shows at once. A larger model waits until asked
+            for doubt in layout_of(self).doubts:
+                warn(doubt)
 
     @property
     def walls(self) -> tuple[str, ...]:

@@ -10,12 +10,14 @@ from epw.cells.facets import Piece
 from epw.cells.regions import Regions
 from epw.cells.rooms import place
 from epw.geometry import convex
-from epw.geometry.near import distances
+from epw.geometry.near import crossings, distances
 from epw.geometry.outlines import sides_of
 from epw.geometry.tiling import joined
 
 CRACK = 3  # slacks: openings up to this wide are always closed, and are not worth a note
 _SPECK = 16  # slacks: a facet that lacks a square this wide is still whole
+_SUNK = 200  # slacks, or 1.4 cm in a living room: a patch that is deeper behind a wall is no slip
+_PATCH = 0.9  # of a facet's area: with more, another could as well be the wall under a covering
 _NAMED = 6  # walls in one note
 
 
@@ -58,6 +60,29 @@ def _notes(regions: Regions, pieces: Sequence[Piece], sides: Array, slack: float
         ("Sheets have air, and their condition, on both sides", sheets),
     )
     return [f"{what}. By area: {_listed(areas)}." for what, areas in kinds if areas]
+
+
+def sunk_patches(
+    pieces: Sequence[Piece], wet: Sequence[Piece], slack: float
+) -> dict[tuple[str, str], str]:
+    """For a wall and the one that hides it, the place of a facet just behind a larger one."""
+
+    def facet_areas(some: Sequence[Piece]) -> Array:
+        facets = [piece.facet for piece in some]
+        return np.bincount(facets, convex.areas([piece.corners for piece in some]))[facets]
+
+    triangles, owners = convex.fan([piece.corners for piece in wet])
+    middles = np.array([piece.corners.mean(axis=0) for piece in pieces])
+    steps = _SUNK * slack * np.array([piece.plane[:3] for piece in pieces])
+    met = crossings(np.stack([middles - steps, middles + steps], axis=1), triangles)
+    pairs = [*zip(met.segments.tolist(), owners[met.triangles].tolist(), strict=True)]
+    shown = {pieces[k].facet for k, cover in pairs if pieces[k].wall == wet[cover].wall}
+    areas, wet_areas = facet_areas(pieces), facet_areas(wet)
+    return {
+        (pieces[k].wall, wet[cover].wall): place(middles[k])
+        for k, cover in pairs
+        if pieces[k].facet not in shown and areas[k] < _PATCH * wet_areas[cover]
+    }
 
 
 def _part_of(

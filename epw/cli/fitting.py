@@ -159,7 +159,7 @@ def evaluate(
     as_json: output.Json = False,
 ) -> None:
     """Evaluate a saved solution at points."""
-    with output.reporting() as doubts:
+    with output.concluding() as doubts:
         require_distinct([out], [solution, points])
         if out:
             require_field_path(out)

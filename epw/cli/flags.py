@@ -12,7 +12,7 @@ import numpy as np
 import epw
 from epw import _checks as check
 from epw.cells.rooms import NotInsideError
-from epw.cells.scene import Scene
+from epw.cells.scene import Scene, layout_of, require_few_edges
 from epw.io import cells
 from epw.trefftz.physics.walls import RIGID, WallCondition, conditions_by_wall
 
@@ -120,14 +120,18 @@ def _name_and_value(text: str) -> tuple[str, str, str]:
 
 
 def _by_wall(given: Sequence[str], flag: str, form: str, room: Scene) -> dict[str, str]:
-    """A wall's own flag wins over `all`, and of two alike the later."""
+    """`all` is each wall that the air touches. Its own flag wins, and of two alike the later."""
     named = {}
     for text in given:
         name, sign, value = _name_and_value(text)
         if not sign:
             raise ValueError(f"{flag} must be NAME={form}, got {text!r}")
         named[name.strip()] = value.strip()
-    default = dict.fromkeys(room.walls, named.pop("all")) if "all" in named else {}
+    default = {}
+    if "all" in named:
+        require_few_edges(room)
+        wet = [name for name, area in layout_of(room).wall_areas().items() if area]
+        default = dict.fromkeys(wet, named.pop("all"))
     try:
         conditions_by_wall(dict.fromkeys(named, RIGID), room.walls)
     except ValueError as error:

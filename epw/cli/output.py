@@ -42,6 +42,14 @@ def reporting() -> Iterator[list[str]]:
 
 
 @contextmanager
+def concluding() -> Iterator[list[str]]:
+    """As `reporting`, for a command whose status is 1 if there was a warning."""
+    with reporting() as doubts:
+        yield doubts
+    raise typer.Exit(1 if doubts else 0)
+
+
+@contextmanager
 def progress() -> Iterator[Callable[[str, float], None]]:
     """A function of a label and the fraction done. It draws a bar on a terminal only."""
     if not sys.stderr.isatty():

@@ -5,7 +5,6 @@ import time
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
 from typer import Option
 
 from epw import _checks as check
@@ -78,7 +77,7 @@ def resonances(
     as_json: output.Json = False,
 ) -> None:
     """List a room's resonances in a band, with their decay times, and draw their shapes."""
-    with output.reporting() as doubts:
+    with output.concluding() as doubts:
         require_distinct([out, plot], [mesh, *flags.material_files(wall or [])])
         if plot:
             figures.require_path(plot)
@@ -112,4 +111,3 @@ def resonances(
         facts |= {"output": out and str(out), "plot": plot and str(plot)}
         output.print_json(facts) if as_json else _print(facts)
         output.print_notes(notes)
-    raise typer.Exit(1 if doubts else 0)

@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Option
 
 import epw
@@ -16,7 +15,8 @@ from epw._checks import Array
 from epw._files import cache_folder, require_distinct, require_writable
 from epw.acoustics import impulses
 from epw.acoustics.filters import STOP
-from epw.cells.scene import Scene
+from epw.cells.halves import doubts_on_halves
+from epw.cells.scene import Scene, layout_of
 from epw.cli import flags, options, output, rooms
 from epw.cli.work import Work
 from epw.plot import figures
@@ -92,11 +92,12 @@ def _folder_to_resume(*command: object) -> Path | None:
     return folder
 
 
-def _list(room: Scene, plot: Path | None, unit: str, as_json: bool) -> None:
+def _list(room: Scene, plot: Path | None, unit: str, as_json: bool, doubts: list[str]) -> None:
     facts, notes = rooms.described(room), rooms.notes(room)
+    doubts += doubts_on_halves(layout_of(room), driven=())
     if plot:
         pictures.save_cropped(pictures.alone(room, unit), plot)
-    rooms.report(facts | {"notes": notes}, None, unit, as_json)
+    rooms.report(facts | {"notes": notes, "warnings": doubts}, None, unit, as_json)
     output.print_notes(notes)
 
 
@@ -173,7 +174,7 @@ def solve(
 
     A sweep that was stopped picks up when the same command is run again.
     """
-    with output.reporting() as doubts:
+    with output.concluding() as doubts:
         unit = "m" if kappa is None else ""  # a wavenumber goes with any unit
         require_distinct([out, plot], [mesh, receivers, *flags.material_files(wall or [])])
         if plot:
@@ -189,7 +190,7 @@ def solve(
         if listing:
             if out:
                 raise ValueError("--list writes no file; leave out -o")
-            return _list(rooms.read(model, plot, unit), plot, unit, as_json)
+            return _list(rooms.read(model, plot, unit), plot, unit, as_json, doubts)
         if workers is not None and scheduler is not None:
             raise ValueError("give --workers or --scheduler, not both")
         asked = flags.once(frequency, "--frequency")
@@ -230,4 +231,3 @@ def solve(
         output.print_notes(notes)
         if folder:
             shutil.rmtree(folder, ignore_errors=True)
-    raise typer.Exit(1 if doubts else 0)

@@ -10,13 +10,14 @@ from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
 from epw._machine import memory_budget
-from epw._warnings import quiet
+from epw._warnings import quiet, warn
 from epw.cells.cavity import checked_scene
 from epw.cells.frame import GROUND
 from epw.cells.layout import Layout
 from epw.cells.scene import Scene, layout_of, not_in_the_air, require_few_edges
 from epw.geometry.polyhedron import Polyhedron
 from epw.trefftz.exterior_field import checked_directions
+from epw.trefftz.physics.model_doubts import model_doubts
 from epw.trefftz.physics.walls import Law, WallCondition, Walls, conditions_by_wall
 
 
@@ -120,6 +121,8 @@ def checked_request(
     directions = checked_directions(_rows(incident, "incident", "k"), "incident")
     is_one = np.ndim(source) < 2 and np.ndim(incident) < 2  # type: ignore[arg-type]
     points, budget = _checked_receivers(receivers, scene, sources), memory_budget(max_memory)
+    for doubt in model_doubts(layout_of(scene), conditions):
+        warn(doubt)
     return Request(
         scene, sources, directions, is_one, points, conditions, tol, check.seed(seed), budget
     )

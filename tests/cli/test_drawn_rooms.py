@@ -43,6 +43,30 @@ def test_the_room_is_chosen_and_what_was_left_is_said(flags, volume, note):
     assert note in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("faces", "flags", "words"),
+    [
+        (
+            ROOM + box((1, 1, -2e-4), (2, 2, 1), "rug")[4:5],
+            "--source 4,1,1 --kappa 0.4 --tol 0.1 --wall all=0.02 --wall rug=0.3",
+            "no air touches 'rug'",
+        ),
+        (ROOM + box((-1, -1, -1), (6, 5, 4), "outside"), "--list", "masonry"),
+        (ROOM[1:], "--outside --list", "a half of a body"),
+    ],
+)
+def test_what_changes_the_problem_is_a_warning_with_the_status_1(faces, flags, words):
+    result = run(faces, flags)
+    (warning,) = json.loads(result.stdout)["warnings"]
+    assert words in warning
+    assert (result.exit_code, result.stderr.count(f"Warning: {warning}")) == (1, 1)
+
+
+def test_all_leaves_out_the_walls_that_no_air_touches():
+    faces = ROOM + box((-1, -1, -1), (6, 5, 4), "outside")
+    assert run(faces, "--source 4,1,1 --kappa 0.4 --tol 0.1 --wall all=0.1").exit_code == 0
+
+
 def test_a_leak_is_drawn_and_is_closed_only_on_request():
     faces = ROOM[:5] + box((0, 0, 0), (5, 4, 3.002), "ceiling")[5:]
     result = run(faces, "--list --plot leak.png")

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from epw._arrays import length
 from epw._checks import Array
 from epw.cells.surface import UNNAMED, Surface, merged
 from epw.geometry.polygons import Face
@@ -15,6 +16,7 @@ _NO_GROUPS = (
     "No element is in a physical group, as when Gmsh saves version 2 with Mesh.SaveAll = 1; "
     "save it as version 4.1."
 )
+_BULGE = 2e-3  # of the diagonal: flattening so much moves a ball's resonances by about 0.5%
 Member = tuple[Face, int, Names]  # an element's corners, entity and groups
 
 
@@ -54,6 +56,12 @@ def _cells(members: list[Member]) -> list[Cell]:
     ]
 
 
+def _bulge(edges: Array) -> float:
+    """How far the middle one of three nodes (n, 3, 3) is off the line of the others, at most."""
+    chords, spokes = edges[:, 1] - edges[:, 0], edges[:, 2] - edges[:, 0]
+    return float(np.nan_to_num(length(np.cross(chords, spokes)) / length(chords)).max())
+
+
 def read(content: bytes) -> Contents:
     sections = Sections(content)
     titles, (vertices, vertex_of) = sections.names(), _nodes(sections)
@@ -62,20 +70,26 @@ def read(content: bytes) -> Contents:
     def named(dimension: int, groups: tuple[int, ...]) -> Names:
         return tuple(titles.get((dimension, tag), str(tag)) for tag in map(abs, groups) if tag)
 
-    members, curved = [list[Member]() for _ in range(4)], 0  # by dimension
+    members, curved = [list[Member]() for _ in range(4)], []  # by dimension
     for kind, entity, groups, nodes in sections.elements():
         try:
             corners = tuple([vertex_of[node] for node in nodes[: kind.corners]])
+            if kind.dimension > 1 and kind.nodes > kind.corners:  # the next is on the first edge
+                curved.append((*corners[:2], vertex_of[nodes[kind.corners]]))
         except KeyError as error:
             raise ValueError(f"it is damaged: the node {error} is missing; {AGAIN}") from None
         members[kind.dimension].append((corners, entity, named(kind.dimension, groups)))
-        curved += kind.dimension > 1 and kind.nodes > kind.corners
     points, lines, faces, cells = map(_distinct, members)
 
     notes = left_out("point", [names for *_, names in points])
     notes += left_out("line", [names for *_, names in lines])
+    doubts = []
     if curved:
-        notes.append(f"Took {counted(curved, 'element')} of higher order by the corners, as flat.")
+        note = f"Took {counted(len(curved), 'element')} of higher order by the corners, as flat."
+        if (bulge := _bulge(vertices[curved])) > _BULGE * length(np.ptp(vertices, axis=0)):
+            doubts.append(f"{note} That moves walls by {bulge:.2g} or so; use a finer mesh.")
+        else:
+            notes.append(note)
     if sections.unread:
         notes.append(f"Ignored the sections {listed(f'${name}' for name in sections.unread)}.")
     names = [own for *_, own in faces]
@@ -85,5 +99,6 @@ def read(content: bytes) -> Contents:
         notes.append(f"No wall is named {hidden}, since smaller groups cover all its faces.")
     surface = Surface(vertices, [corners for corners, *_ in faces], walls)
     is_grouped = any(own for *_, own in faces + cells)
-    doubts = [_NO_GROUPS] * (not is_grouped and any(dimension > 1 for dimension, _ in titles))
+    if not is_grouped and any(dimension > 1 for dimension, _ in titles):
+        doubts.append(_NO_GROUPS)
     return Contents(surface, names, notes, doubts, [*titles.values()], _cells(cells))
