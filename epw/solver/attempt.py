@@ -42,7 +42,7 @@ class Attempt:
         expected, count = self._sample(checks), values.shape[1]
         require_memory(plan.memory(size, count), f"a fit of {count} targets with {size} waves")
         probes = plan.probes()
-        if condition.is_real:  # the impedance problem has no resonance
+        if condition.can_be_blind:
             values = np.hstack([values, condition.trace(probes, rule)])
         peaks = column_peaks(values)
         values = values / peaks  # so that no square of the data can overflow
@@ -56,7 +56,7 @@ class Attempt:
         self.worst, self.surveyed = checks.points[0], False
         self._compare(checks, self._traces(self._coefficients, checks), expected)
         self.first_error, self._inside, self.resonance_error = self.error, 0.0, 0.0
-        if condition.is_real:
+        if condition.can_be_blind:
             own, fitted = map(self._system.combination, (self._coefficients, of_probes))
             self._inside, self.resonance_error = probes.errors_inside(
                 own, fitted, misfit.max(axis=0), peaks

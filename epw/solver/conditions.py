@@ -30,6 +30,11 @@ class Condition:
         return self.name != "impedance"
 
     @property
+    def can_be_blind(self) -> bool:
+        """Whether some field may have almost no trace, as at a resonance."""
+        return self.name != "impedance"
+
+    @property
     def cure(self) -> str:
         """For a resonance."""
         return "The impedance condition has no resonances."

@@ -101,7 +101,7 @@ class VectorField(Field):
 
     def curl(self, points: ArrayLike) -> Array:
         """The curls at points (..., 3), in the shape of the values."""
-        return curl_of(self.gradient(points))
+        return curl_of(self._at(points, gradient=True))
 
     def trace(self, boundary: str, points: ArrayLike, normals: ArrayLike) -> Array:
         """What `fit` matches for this `boundary`, in the shape of the values."""
@@ -111,7 +111,7 @@ class VectorField(Field):
         points, units = (np.broadcast_to(own, shape) for own in (points, units))
         unused = np.zeros((3, 3))
         values = unused[0] if boundary == "traction" else self(points)
-        gradients = unused if boundary in OF_VALUES else self.gradient(points)
+        gradients = unused if boundary in OF_VALUES else self._at(points, gradient=True)
         if max(values.ndim, gradients.ndim - 1) > points.ndim:  # k solutions
             units = units[..., None, :]
         return self.equation.trace(boundary, values, gradients, units)

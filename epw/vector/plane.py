@@ -1,7 +1,7 @@
 """Sets of vector plane waves, their sums, and the integrals of their traces over a face."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from epw import _checks as check
 from epw._arrays import frozen
 from epw._checks import Array
 from epw._machine import require_memory
+from epw._warnings import warn
 from epw.vector.equations import Equation, VectorField, unit_normals
 from epw.waves import faces
 from epw.waves.plane import PlaneWaves, combine, selection
@@ -88,12 +89,17 @@ class VectorWaves(VectorField):
     def on_face(self, boundary: str, normal: ArrayLike) -> "VectorWaves":
         """Their traces on a plane with this normal, for `face_integrals`.
 
-        Each is the same scalar wave times another constant vector. `boundary` is as for `fit`.
+        Each is the same scalar wave times another constant vector. `boundary` is as for `fit`,
+        so "impedance" holds this set's own κ, and "traction" is over its own μ. Between two media
+        these are not continuous: docs/vector-waves.md says what is.
         """
         name = check.option(boundary, "boundary", self.equation.boundaries)
         unit = unit_normals(check.point(normal, "normal"))
         vectors = self.equation.trace(name, self.polarizations, slopes(self), unit)
-        return replace(self, polarizations=vectors, is_trace=True)
+        traces = replace(self, polarizations=vectors, is_trace=True)
+        if name != "impedance":
+            return traces
+        return _ImpedanceTraces(*(getattr(traces, field.name) for field in fields(traces)))
 
     def _times(self, points: Array, factors: Array) -> Array:
         require_memory(
@@ -109,6 +115,10 @@ class VectorWaves(VectorField):
 
     def _gradients(self, points: Array) -> Array:
         return self._times(points, slopes(self))
+
+
+class _ImpedanceTraces(VectorWaves):
+    """They hold their set's κ, so they cannot be matched with another medium's."""
 
 
 def slopes(waves: VectorWaves) -> Array:
@@ -175,6 +185,13 @@ def face_integrals(test: VectorWaves, trial: VectorWaves, polygon: ArrayLike) ->
     for name, waves in (("test", test), ("trial", trial)):
         if not isinstance(waves, VectorWaves):
             raise TypeError(f"{name} must be a set of vector waves, got {check.shown(waves)}")
+    are_impedances = isinstance(test, _ImpedanceTraces) and isinstance(trial, _ImpedanceTraces)
+    if are_impedances and not test.equation.matches(trial.equation):
+        warn(
+            f"one impedance trace holds {test.equation} and the other {trial.equation}, so "
+            "matching them does not join two media. Build both with one kappa, as "
+            "docs/vector-waves.md shows"
+        )
     require_memory(56 * len(test) * len(trial), f"a {len(test)} by {len(trial)} matrix")
     found = test.polarizations.conj() @ trial.polarizations.T
     for rows, left in test.scalar_parts:

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from epw import _checks as check
 from epw._arrays import frozen, length
 from epw._checks import Array
+from epw._warnings import quiet
 from epw.vector.equations import Equation, VectorField
 
 
@@ -32,6 +33,15 @@ class VectorSource(VectorField):
         vector = self._vector if self._vector.imag.any() else self._vector.real
         listed = f"{tuple(self.position.tolist())}, {tuple(vector.tolist())}, {self.equation}"
         return f"{type(self).__name__}({listed})"
+
+    @quiet
+    def curl(self, points: ArrayLike) -> Array:
+        """∇G_κ × vector at points (..., 3). From the gradient, a low κ would cancel its digits."""
+        points = check.points(points)
+        r, ray, *_ = self._parts(points.reshape(-1, 3))
+        x = self.kappa * r
+        slope = np.exp(1j * x) * (1j * x - 1) / (4 * np.pi * r**2)
+        return np.cross(slope * ray, self._vector).reshape(points.shape)
 
     def _parts(self, points: Array) -> tuple[Array, ...]:
         """r, r̂, α, γ, r α′ and r γ′, each in columns."""

@@ -29,7 +29,13 @@ class VectorCondition(Condition):
     value_shape = (3,)
 
     @property
+    def can_be_blind(self) -> bool:
+        return True  # the impedance trace of a field with no curl vanishes with κ
+
+    @property
     def cure(self) -> str:
+        if self.name == "impedance":
+            return "That resonance is at 0, where electric data hold the field better."
         if self.name == "traction":
             return "Traction also hides rigid motions at a low kappa, and shear in rubber."
         return "Move the frequency a little." if self.equation.kappa_p else super().cure
