@@ -19,9 +19,22 @@ Result = TypeVar("Result")
 
 DEFAULT_BUDGET = 4e9
 
+
+class _Limits:
+    """What our callers wish; and for each library that we limit, its count before and ours."""
+
+    def __init__(self) -> None:
+        self.wishes: list[int] = []
+        self.held: dict[Any, tuple[int, int]] = {}
+
+
+class _ThreadLimits(_Limits, threading.local):
+    """For libraries that keep a count for each thread, as MKL does."""
+
+
 _blas_lock = threading.Lock()
-_blas_wishes: list[int] = []
-_blas_limits: list[tuple[Any, int]] = []  # ours if it is in force, with the count before it
+_process_limits = _Limits()
+_thread_limits = _ThreadLimits()
 _this_thread = threading.local()
 
 
@@ -50,15 +63,40 @@ def blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
-def _blas_counts() -> list[int]:
-    return [library.num_threads for library in blas().lib_controllers] or [cores()]
+def _set_count(library: Any, count: int) -> None:
+    """threadpoolctl 3.8 lets only the first thread that sets a shared count set it again.
+
+    Our callers take turns under a lock, and whichever leaves last must be able to restore it.
+    """
+    release = getattr(library, "clear_controlling_thread", lambda force: None)
+    release(force=True)
+    library.set_num_threads(count)
+    release(force=True)
+
+
+@functools.cache
+def _is_shared(library: Any) -> bool:
+    """Whether its count, now above 1, is the whole process's rather than each thread's own.
+
+    That depends on the library, its build and threadpoolctl's version, so it is tried.
+    """
+    count, other = library.num_threads, threading.Thread(target=_set_count, args=(library, 1))
+    other.start()
+    other.join()
+    is_shared = library.num_threads == 1
+    if is_shared:
+        _set_count(library, count)
+    return bool(is_shared)
 
 
 def _users_blas_count() -> int:
     """Our own limit makes room for our threads, so it must not count against them."""
     with _blas_lock:
-        count = min(_blas_counts())
-        return _blas_limits[0][1] if _blas_limits and count == min(_blas_wishes) else count
+        held, counts = _process_limits.held | _thread_limits.held, []
+        for library in blas().lib_controllers:
+            before, ours = held.get(library, (0, 0))
+            counts.append(before if library.num_threads == ours else library.num_threads)
+        return min(counts, default=cores())
 
 
 def threads() -> int:
@@ -78,25 +116,46 @@ def threads() -> int:
 
 
 def _apply_blas_wishes() -> None:
-    if _blas_limits:
-        _blas_limits.pop()[0].restore_original_limits()
-    counts = _blas_counts()
-    if _blas_wishes and min(_blas_wishes) < max(counts):
-        _blas_limits.append((blas().limit(limits=min(_blas_wishes)), min(counts)))
+    for library in blas().lib_controllers:
+        count = library.num_threads
+        if count == 1 and library not in _process_limits.held | _thread_limits.held:
+            continue
+        limits = _process_limits if _is_shared(library) else _thread_limits
+        before, _ = limits.held.pop(library, (count, count))
+        if (wanted := min([before, *limits.wishes])) < before:
+            limits.held[library] = before, wanted
+        if wanted != count:
+            _set_count(library, wanted)
 
 
 @contextmanager
 def blas_threads(most: int) -> Iterator[None]:
-    """At most this many. The setting is global, so of several callers the lowest wish holds."""
+    """At most this many. Of several callers that share a count, the lowest wish holds."""
     with _blas_lock:
-        _blas_wishes.append(most)
+        _process_limits.wishes.append(most)
+        _thread_limits.wishes.append(most)
         _apply_blas_wishes()
     try:
         yield
     finally:
         with _blas_lock:
-            _blas_wishes.remove(most)
+            _process_limits.wishes.remove(most)
+            _thread_limits.wishes.remove(most)
             _apply_blas_wishes()
+
+
+def _limit_new_thread(most: int) -> None:
+    """It inherits no count that is a thread's own, and needs none restored when it ends."""
+    with _blas_lock:
+        for library in blas().lib_controllers:
+            if library.num_threads > most and not _is_shared(library):
+                _set_count(library, most)
+
+
+def _start_worker(use_blas: bool) -> None:
+    _this_thread.is_in_pool = True
+    if use_blas:
+        _limit_new_thread(1)
 
 
 @contextmanager
@@ -129,7 +188,7 @@ def in_threads(
     count = min(threads(), len(items)) if len(items) > 1 and pays else 1
     if count == 1:
         return [task(item) for item in items]
-    pool = ThreadPoolExecutor(count, initializer=lambda: setattr(_this_thread, "is_in_pool", True))
+    pool = ThreadPoolExecutor(count, initializer=_start_worker, initargs=(use_blas,))
     try:
         with blas_threads(1) if use_blas else nullcontext():
             return list(pool.map(quiet(task), items))
@@ -148,9 +207,11 @@ def _wait_at_exit(thread: threading.Thread) -> None:
 def interruptibly(work: Callable[[], Result]) -> Result:
     """Wait for one long call that releases the GIL, so that Ctrl-C need not wait for it."""
     future: Future[Result] = Future()
+    most = max((library.num_threads for library in blas().lib_controllers), default=1)
 
     def run() -> None:
         try:
+            _limit_new_thread(most)
             future.set_result(work())
         except Exception as error:
             future.set_exception(error)

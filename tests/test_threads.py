@@ -2,6 +2,7 @@
 
 import multiprocessing
 import threading
+import types
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -120,6 +121,47 @@ def test_of_two_limits_on_blas_the_lower_holds_in_either_order():
             with _machine.blas_threads(inner):
                 assert blas_threads() == {1}
             assert blas_threads() == {outer}
+    assert blas_threads() == {3}
+
+
+class OwnCounts:
+    """A library that keeps a count for each thread, as MKL does under threadpoolctl 3.8."""
+
+    def __init__(self):
+        self._of_thread = threading.local()
+
+    @property
+    def num_threads(self):
+        return getattr(self._of_thread, "count", 3)
+
+    def set_num_threads(self, count):
+        self._of_thread.count = count
+
+
+@pytest.fixture(params=["the installed BLAS", "a count for each thread"])
+def _each_kind_of_blas(request, monkeypatch):
+    if request.param == "a count for each thread":
+        controller = types.SimpleNamespace(lib_controllers=[OwnCounts()])
+        monkeypatch.setattr(_machine, "blas", lambda: controller)
+
+
+@pytest.mark.usefixtures("_each_kind_of_blas")
+def test_callers_on_two_threads_are_limited_until_each_leaves():
+    first, second = _machine.blas_threads(1), _machine.blas_threads(1)
+    with ThreadPoolExecutor(1) as other:
+        first.__enter__()
+        other.submit(second.__enter__).result()
+        first.__exit__(None, None, None)
+        inside = other.submit(blas_threads).result()
+        other.submit(second.__exit__, None, None, None).result()
+        assert (inside, other.submit(blas_threads).result(), blas_threads()) == ({1}, {3}, {3})
+
+
+@pytest.mark.usefixtures("_each_kind_of_blas")
+def test_a_limit_reaches_the_threads_that_we_start():
+    assert _machine.in_threads(lambda _: blas_threads(), [0, 1], use_blas=True) == [{1}] * 2
+    with _machine.blas_threads(2):
+        assert (_machine.interruptibly(blas_threads), _machine.threads()) == ({2}, 3)
     assert blas_threads() == {3}
 
 
