@@ -12,7 +12,8 @@ from epw import elastic, maxwell
 
 CENTER, RADIUS = np.array([3, -1, 2]), 0.02
 BALL = epw.Ball(CENTER, RADIUS)
-BRICK = epw.Polyhedron(CENTER + RADIUS * (np.array([*np.ndindex(2, 2, 2)]) - 0.5) * (1.4, 1, 0.7))
+CORNERS = np.array([*np.ndindex(2, 2, 2)]) - 0.5
+BRICK = epw.Polyhedron(CENTER + RADIUS * CORNERS * (1.4, 1, 0.7))
 PLACE, MOMENT = CENTER + RADIUS * np.array([1.9, 2.5, -1.6]), np.array([1, 0.5j, -0.3])
 WAY, ACROSS = np.array([0.6, 0, 0.8]), np.array([0.8, 1j, -0.6])
 
@@ -77,6 +78,23 @@ def test_the_strain_of_a_small_body_that_moves_as_a_whole_warns():
     tractions = np.einsum("sij,sj->si", gradients + gradients.mT, rule.normals)
     assert_warns_of_its_error(lambda: found.gradient(rule.points), gradients)
     assert_warns_of_its_error(lambda: found.traction(rule.points, rule.normals), tractions)
+
+
+def test_traction_data_leave_the_rotation_of_a_small_body_in_doubt():
+    plate = epw.Polyhedron(CENTER + RADIUS * CORNERS * (1.6, 1.1, 0.08))
+    kappa, rule = 0.003 / RADIUS, plate.boundary_rule(300)
+
+    def gradients(points):
+        return 1j * kappa * np.exp(1j * kappa * points @ WAY)[:, None, None] * np.outer(ACROSS, WAY)
+
+    def tractions(points, normals):
+        return np.einsum("sij,sj->si", gradients(points) + gradients(points).mT, normals)
+
+    with pytest.warns(epw.AccuracyWarning, match="rigid motions"):
+        found = elastic.fit(tractions, kappa / 2, kappa, plate, boundary="traction", size=1700)
+    exact = tractions(rule.points, rule.normals)
+    assert relative(found.traction(rule.points, rule.normals), exact) < 3 * found.error
+    assert_warns_of_its_error(lambda: found.gradient(rule.points), gradients(rule.points), most=30)
 
 
 def test_impedance_data_of_a_slow_magnetic_dipole_count_what_they_miss_of_its_field():
