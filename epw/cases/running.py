@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,18 @@ from epw._files import replacing
 from epw._warnings import quiet
 from epw.cases.case import Case, Row, saved_rows
 from epw.cases.cluster import Mapper, mapper
+
+_resumed: ContextVar[set[Path]] = ContextVar("resumed")
+
+
+@contextmanager
+def noting_resumed() -> Iterator[set[Path]]:
+    """The files of the cases that are read rather than computed, in this thread and block."""
+    token = _resumed.set(paths := set[Path]())
+    try:
+        yield paths
+    finally:
+        _resumed.reset(token)
 
 
 @quiet
@@ -36,6 +49,9 @@ class Runner:
             folder.mkdir(parents=True, exist_ok=True)
         paths = [folder and case.path(folder) for case in cases]
         parts = [path and saved_rows(path) for path in paths]
+        _resumed.get(set()).update(
+            path for path, part in zip(paths, parts, strict=True) if path and part
+        )
         missing = [index for index, part in enumerate(parts) if part is None]
         progress(1 - len(missing) / max(len(cases), 1))
         for job, text in self.each(_compute, [(cases[index].call,) for index in missing]):

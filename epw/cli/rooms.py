@@ -13,6 +13,7 @@ from epw.cells.rooms import LeakError
 from epw.cells.scene import Scene, has_few_edges, layout_of, require_few_edges, view_of
 from epw.cli import output
 from epw.io.fields import write_grid
+from epw.io.mesh_formats.contents import counted
 from epw.plot import rooms as pictures
 from epw.trefftz.field import CavityField
 from epw.trefftz.physics.walls import WallCondition
@@ -110,7 +111,8 @@ def print_summary(facts: dict[str, Any], unit: str, more: Sequence[tuple[str, An
             [row[key] for row in each] for key in ("frequency", "kappa", "waves")
         )
         count = f", {len(each)} in all" * (len(each) > 1)
-        count += f", {facts['resumed']} of them from an earlier run" * bool(facts["resumed"])
+        if facts["resumed"]:
+            count += f", with {counted(facts['resumed'], 'solve')} from an earlier run"
         rows += [("frequency", f"{_span(hertz)} Hz{count}")] * bool(unit)
         rows += [
             ("kappa", _span([*map(complex, kappas)], ".6g")),

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from epw._warnings import in_words
 from epw.acoustics.impulses import Recording, impulse_response_for
+from epw.cases.running import noting_resumed
 from epw.cli import output, rooms
 from epw.io.fields import write_rows
 from epw.plot import rooms as pictures
@@ -39,16 +40,15 @@ class Work:
     @contextmanager
     def _timed(self) -> Iterator[Any]:
         start = time.perf_counter()
-        with output.progress() as show:
+        with output.progress() as show, noting_resumed() as resumed:
             yield show
-        self._facts = {"resumed": 0} | self._facts | {"time": time.perf_counter() - start}
+        self._facts = {"resumed": len(resumed), "time": time.perf_counter() - start}
 
     @contextmanager
     def _sweeping(self) -> Iterator[tuple[Any, ...]]:
         with self._timed() as show:
 
             def report(done: int, count: int) -> None:
-                self._facts.setdefault("resumed", done)
                 show(f"{done} of {count} frequencies", done / count)
 
             yield report, self.workers, self.scheduler, self.folder

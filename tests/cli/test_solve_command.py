@@ -119,6 +119,22 @@ def test_the_same_command_resumes_unless_a_file_has_changed(seats, resumed, monk
     assert json.loads(run(f"{SWEEP} --json").stdout)["resumed"] == resumed
 
 
+def test_a_modelled_sweep_counts_the_solves_that_it_resumes(monkeypatch):
+    solve_request, solved = answers.solve_request, []
+
+    def interrupted(request, kappa, start, loads):
+        if len(solved) == 3:
+            raise KeyboardInterrupt
+        solved.append(kappa)
+        return solve_request(request, kappa, start=start, loads=loads)
+
+    command = f"{ROOM} --frequency 20:30:0.05 --receivers seats.csv --tol 0.05 --json"
+    with monkeypatch.context() as patch:
+        patch.setattr(answers, "solve_request", interrupted)
+        run(command, 130)
+    assert json.loads(run(command).stdout)["resumed"] == 3
+
+
 def test_a_sweep_runs_without_a_cache_and_says_so():
     Path("cache").touch()
     assert "cannot be resumed" in run(SWEEP).stderr
