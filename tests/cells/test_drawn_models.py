@@ -109,6 +109,15 @@ def test_each_model_has_its_air_its_walls_and_its_note(faces, given, volume, are
     assert max(flaws(room)) < 1e-9
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_equal_faces_that_overlap_in_part_the_later_counts(order):
+    rugs = [*across(2, 0, (1, 1), (3, 2), "red"), *across(2, 0, (2.5, 1), (3.5, 3), "blue")][
+        ::order
+    ]
+    areas = layout_of(cavity(ROOM + rugs)).wall_areas()
+    assert [areas[name] for _, name in rugs] == pytest.approx([1.5, 2])
+
+
 def test_a_warped_ceiling_is_cut_along_either_diagonal_with_a_note():
     room = cavity(WARPED)
     assert abs(room.volume - 60.06) == pytest.approx(0.02)

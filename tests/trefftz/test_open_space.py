@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
@@ -19,7 +19,7 @@ from epw.geometry.domain import fibonacci
 SPHERE = epw.Ball().boundary_rule(800)
 BRICK = box((2, -1, 0.5), (2.8, -0.5, 0.9), "brick")
 SCREEN = [(np.array([(1, 1, -2), (2, 1.6, -2), (2, 1.6, -1.2), (1, 1, -1.2)]), "screen")]
-FEW = settings(max_examples=3, deadline=None)
+FEW = settings(max_examples=3, phases=[Phase.generate])  # to shrink a failure would take minutes
 PHASES = st.floats(np.log(0.05), np.log(7)).map(np.exp)  # κ·diameter
 
 
