@@ -1,10 +1,26 @@
-"""Choosing claims, functions and studies by name."""
+"""Choosing things by name, and showing the names that files give."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
 Item = TypeVar("Item")
+
+_NOT_TEXT = ("Cc", "Cs", "Cn")  # Unicode's controls, surrogates and unassigned characters
+
+
+def spellings(name: object, known: Iterable[str]) -> list[str]:
+    """The known names that read the same: "ü" is one character or two, as the system chose."""
+    composed = unicodedata.normalize("NFC", name) if isinstance(name, str) else None
+    return [other for other in known if unicodedata.normalize("NFC", other) == composed]
+
+
+def as_plain_text(text: str) -> str:
+    """With escapes for the characters that would drive a terminal, or that XML forbids."""
+    return "".join(
+        ascii(c)[1:-1] if c != "\n" and unicodedata.category(c) in _NOT_TEXT else c for c in text
+    )
 
 
 def choose(

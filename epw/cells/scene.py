@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from epw import _checks as check
 from epw._checks import Array
+from epw._names import as_plain_text
 from epw._warnings import quiet, warn
 from epw.cells.frame import Frame
 from epw.cells.layout import Layout
@@ -120,7 +121,7 @@ class Scene:
     def _in_words(self, extents: Array, more: str) -> str:
         size = " x ".join(f"{extent:.4g}" for extent in extents)
         names = [*self.walls[:_NAMED], *["..."] * (len(self.walls) > _NAMED)]
-        return f"<{type(self).__name__} of {size}{more}, walls {', '.join(names)}>"
+        return f"<{type(self).__name__} of {size}{more}, walls {as_plain_text(', '.join(names))}>"
 
 
 def _state(scene: Scene) -> _State:

@@ -11,6 +11,7 @@ import numpy as np
 
 import epw
 from epw import _checks as check
+from epw._names import spellings
 from epw.cells.rooms import NotInsideError
 from epw.cells.scene import Scene, layout_of, require_few_edges
 from epw.io import cells
@@ -126,7 +127,8 @@ def _by_wall(given: Sequence[str], flag: str, form: str, room: Scene) -> dict[st
         name, sign, value = _name_and_value(text)
         if not sign:
             raise ValueError(f"{flag} must be NAME={form}, got {text!r}")
-        named[name.strip()] = value.strip()
+        for wall in spellings(name.strip(), room.walls) or [name.strip()]:
+            named[wall] = value.strip()
     default = {}
     if "all" in named:
         require_few_edges(room)

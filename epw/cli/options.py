@@ -5,7 +5,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 Mesh = Annotated[
-    str, Argument(metavar="MESH", help="An STL, OBJ, PLY or Gmsh file, or a box as in box:6,4,3.")
+    str,
+    Argument(metavar="MESH", help="An STL, OBJ, PLY, OFF or Gmsh file, or a box as in box:6,4,3."),
 ]
 Wall = Annotated[
     list[str] | None,

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from epw._names import as_plain_text
 from epw._warnings import AccuracyWarning
 
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
@@ -35,10 +36,10 @@ def reporting() -> Iterator[list[str]]:
     except (ValueError, TypeError, OSError, ImportError, MemoryError, ArithmeticError) as error:
         named = isinstance(error, OSError) and error.filename
         cause = f"{error.filename}: {error.strerror}" if named else str(error) or "out of memory"  # type: ignore[union-attr]
-        print(f"Error: {cause}", file=sys.stderr)
+        print(f"Error: {as_plain_text(cause)}", file=sys.stderr)
         raise typer.Exit(2) from None
     for doubt in doubts:
-        print(f"Warning: {doubt}", file=sys.stderr)
+        print(f"Warning: {as_plain_text(doubt)}", file=sys.stderr)
 
 
 @contextmanager
@@ -83,7 +84,7 @@ def print_json(value: Any) -> None:
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
+        print(f"Note: {as_plain_text(note)}", file=sys.stderr)
 
 
 def print_text(text: str) -> None:
@@ -109,7 +110,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: 
     for name in header:
         table.add_column(Text(name), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(str(cell), colours.get(str(cell), "")) for cell in row))
+        table.add_row(*(Text(as_plain_text(str(cell)), colours.get(str(cell), "")) for cell in row))
     if title:
         print_text(title)
     if Console(width=2 * WIDTH).measure(table).maximum > WIDTH:

@@ -63,7 +63,7 @@ def _convex_body(surface: Surface) -> Polyhedron:
 
 
 def read_mesh(path: PathLike) -> Polyhedron:
-    """The convex body in an STL, OBJ, PLY or Gmsh file. STL needs the extra `mesh`.
+    """The convex body in an STL, OBJ, PLY, OFF or Gmsh file. STL needs the extra `mesh`.
 
     The file holds a closed surface, or a volume mesh whose boundary is taken. Split vertices,
     T-junctions and concave faces do no harm. The result is the convex hull, so the surface may be
@@ -106,7 +106,7 @@ def read_cavity(
     gap: float = 0,
     without: Iterable[str] | str = (),
 ) -> Cavity:
-    """The cavity in an STL, OBJ, PLY or Gmsh file, with lengths times `scale`.
+    """The cavity in an STL, OBJ, PLY, OFF or Gmsh file, with lengths times `scale`.
 
     Walls are named by Gmsh's physical groups, OBJ's materials (or else its groups and objects), or
     STL's solids. `cavity.notes` tells of all that was dropped or mended.

@@ -1,6 +1,7 @@
 """A room's model as its mesh file has it. All that the file names is used, refused or reported."""
 
 import difflib
+import shlex
 from collections import Counter
 from collections.abc import Iterable, Set
 from pathlib import Path
@@ -11,13 +12,21 @@ import numpy as np
 from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike
+from epw._names import spellings
 from epw._warnings import quiet
 from epw.cells.surface import Surface
-from epw.io.mesh_formats import gmsh, obj, ply, stl, volumes
+from epw.io.mesh_formats import gmsh, obj, off, ply, stl, volumes
 from epw.io.mesh_formats.contents import Contents, Names, counted, left_out, listed
 from epw.io.reading import as_text, read_bytes
 
-_READERS = {".stl": stl.read, ".obj": obj.read, ".ply": ply.read, ".msh": gmsh.read}
+_READERS = {
+    ".stl": stl.read,
+    ".obj": obj.read,
+    ".ply": ply.read,
+    ".off": off.read,
+    ".msh": gmsh.read,
+}
+_OF_CAD = (".step", ".stp", ".iges", ".igs", ".brep")
 _SUGGESTIONS = 3
 
 
@@ -29,6 +38,12 @@ class Model(NamedTuple):
 
 
 def read_contents(path: PathLike) -> Contents:
+    if Path(path).suffix.lower() in _OF_CAD:
+        files = shlex.quote(str(path)), shlex.quote(str(Path(path).with_suffix(".msh")))
+        raise ValueError(
+            f"{path} is a CAD model, not a mesh. Gmsh converts it, often to millimetres, which "
+            f"need scale=0.001 (--scale 0.001): gmsh {files[0]} -2 -clcurv 24 -o {files[1]}"
+        )
     suffix = check.option(Path(path).suffix.lower(), f"the suffix of the mesh {path}", _READERS)
     content = read_bytes(path)
     is_binary_ply = suffix == ".ply" and b"format binary_" in content[:10_000]
@@ -99,7 +114,9 @@ def _model(contents: Contents, without: Set[str]) -> Model:
         contents.surface.walls, *contents.names, *(n for n, _ in contents.unread)
     )
     empty = listed(name for name in contents.declared if name not in borne)
-    known, solid, inside = borne.union(contents.declared), without & of_cells, None
+    known, inside = borne.union(contents.declared), None
+    without = {found for name in without for found in spellings(name, known) or [name]}
+    solid = without & of_cells
     # A name that a volume shares with a surface means the volume: the surface is then its wall.
     dropped = without - solid
     if contents.cells:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from epw._checks import Array
 from epw._extras import optional
+from epw._names import as_plain_text
 from epw.cells.cavity import checked_scene
 from epw.cells.frame import OPEN
 from epw.cells.scene import Scene, has_few_edges, layout_of
@@ -127,7 +128,8 @@ def cavity(room: Scene | Polyhedron, ax: Any = None, *, unit: str = "") -> Any:
     (handles, labels) = ax.get_legend_handles_labels()
     if handles := [*(patch(color=0.93 * colour) for colour in colours.values()), *handles]:
         style = {"loc": "center left", "frameon": False, "fontsize": "small"}
-        legend = ax.legend(handles, [*colours, *labels], bbox_to_anchor=(1.22, 0.5), **style)
+        labels = [*map(as_plain_text, colours), *labels]
+        legend = ax.legend(handles, labels, bbox_to_anchor=(1.22, 0.5), **style)
         for text in legend.get_texts():
             text.set_parse_math(False)
     return ax

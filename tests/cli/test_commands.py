@@ -89,7 +89,7 @@ def test_a_doubtful_fit_exits_1_and_is_still_saved(options, word):
     result = run(f"fit --source 3,0,0 {options} --json -o u.npz", 1)
     assert word in result.stderr
     assert word in json.loads(result.stdout)["warnings"][0]
-    assert word in run("eval u.npz points.txt").stderr
+    assert word in run("eval u.npz points.txt", 1).stderr
 
 
 @pytest.mark.parametrize(

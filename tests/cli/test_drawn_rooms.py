@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 from typer.testing import CliRunner
@@ -23,7 +24,7 @@ def run(faces, flags):
     lines = ["v {} {} {}".format(*vertex) for vertex in vertices]
     for face, wall in zip(indices, walls, strict=True):
         lines += [f"usemtl {wall}", "f " + " ".join(str(k + 1) for k in face)]
-    Path("room.obj").write_text("\n".join(lines))
+    Path("room.obj").write_text("\n".join(lines), "utf-8")
     return CliRunner().invoke(app, f"solve room.obj --json {flags}", catch_exceptions=False)
 
 
@@ -65,6 +66,22 @@ def test_what_changes_the_problem_is_a_warning_with_the_status_1(faces, flags, w
 def test_all_leaves_out_the_walls_that_no_air_touches():
     faces = ROOM + box((-1, -1, -1), (6, 5, 4), "outside")
     assert run(faces, "--source 4,1,1 --kappa 0.4 --tol 0.1 --wall all=0.1").exit_code == 0
+
+
+def test_a_flag_finds_a_decomposed_name():
+    faces = ROOM + box((1, 1, 0), (2, 2, 1), "Tu\u0308r")[4:5]
+    result = run(faces, "--source 4,1,1 --kappa 0.4 --tol 0.1 --wall T\u00fcr=0.3")
+    assert json.loads(result.stdout)["walls"][1]["condition"] == "admittance 0.3"
+
+
+def test_an_escape_character_in_a_name_is_shown_as_text():
+    name = "rug\x1b[2J"
+    result = run(ROOM + box((1, 1, 0), (2, 2, 1), name)[4:5], "--list")
+    assert json.loads(result.stdout)["walls"][1]["name"] == name
+    result = CliRunner().invoke(app, "solve room.obj --list --plot room.svg", color=True)
+    for text in (result.stdout, result.stderr, repr(epw.read_cavity("room.obj"))):
+        assert ("\x1b[2J" in text, r"rug\x1b[2J" in text) == (False, True)
+    assert ElementTree.parse("room.svg").getroot().tag.endswith("svg")
 
 
 def test_a_leak_is_drawn_and_is_closed_only_on_request():

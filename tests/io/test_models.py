@@ -3,6 +3,7 @@
 import itertools
 import struct
 import sys
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -270,6 +271,74 @@ LIST = "property list uchar int vertex_indices\n"
 FACE = f"element face 1\n{LIST}"
 
 
+def test_the_solids_of_a_binary_stl_are_walls(saved):
+    def solid(name, count):
+        return name.encode().ljust(80, b"\0") + binary_stl(count, *[0] * count)[80:]
+
+    content = solid("floor", 2) + solid("nothing", 0) + solid("Tür", 3)
+    assert walls(read_model(saved("stl", content))) == {"floor": 2, "Tür": 3}
+    assert walls(read_model(saved("stl", solid("by some program", 2)))) == {"default": 2}
+    for damaged in (content[:-20], binary_stl(1, *[0] * 9)):
+        with pytest.raises(ValueError, match="cut off, or holds more"):
+            read_model(saved("stl", damaged))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        (b"2.2 0 8", b"2.000000 0 8"),
+        (b"$Nodes\n", b"$Entities\n1 0 0 0\n1 0\n$EndEntities\n$Nodes\n"),
+    ],
+    ids=["as Netgen writes it", "with its topology"],
+)
+def test_version_2_of_gmsh_has_variants(change, saved):
+    content = msh([*boxes(AIR, AIR, AIR), (3, END, CUTS[0])], 2.2)
+    assert change[0] in content
+    assert walls(read_model(saved("msh", content.replace(*change)))) == {"end": 1, "default": 13}
+
+
+@pytest.mark.parametrize(("lift", "is_doubt"), [(0.002, False), (0.1, True)])
+def test_a_strongly_curved_element_is_a_doubt(lift, is_doubt, saved):
+    nodes = [(0, 0, 0), (2, 0, 0), (0, 2, 0), (1, 0, lift), (1, 1, 0), (0, 1, 0)]
+    model = read_model(saved("msh", msh([(9, 1, range(6))], nodes=nodes)))
+    assert noted(model, "higher order")
+    assert ["moves walls by 0.1 " in doubt for doubt in model.doubts] == [True] * is_doubt
+
+
+OFF = "0 0 0\n2 0 0\n2 2 0\n1 0.5 0\n0 0 1e0\n4 0 1 2 3\n3 0 1 4\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "OFF\n5 2 0\n" + OFF,
+        "# a remark\r\nOFF5 2 7\r\n\r\n" + OFF.replace("\n", " # another\r\n"),
+        "COFF\n5 2\n" + OFF.replace("\n", " 0.5 0.5 1 1\n"),
+        "5 2 0\n" + OFF,
+    ],
+    ids=["plain", "remarks", "colours", "no keyword"],
+)
+def test_off_keeps_its_polygons(content, saved):
+    vertices, faces, _ = read_model(saved("off", content)).surface
+    assert (vertices[3:].tolist(), faces) == ([[1, 0.5, 0], [0, 0, 1]], [(0, 1, 2, 3), (0, 1, 4)])
+
+
+@pytest.mark.parametrize("forms", [("NFC", "NFD"), ("NFD", "NFC")])
+def test_a_name_is_found_however_its_accents_are_stored(forms, saved):
+    stored, typed = (unicodedata.normalize(form, "Tür") for form in forms)
+    path = saved("obj", f"{CORNERS}g wall\nf 1 2 3\nf 1 2 4\nf 1 3 4\ng {stored}\nf 2 3 4\n")
+    assert walls(read_model(path, typed)) == {"wall": 3}
+    field = epw.solve(epw.read_cavity(path), 0.05, walls={typed: epw.Dirichlet(2)}, tol=1e-2)
+    assert field((0.2, 0.2, 0.2)) == pytest.approx(2, rel=1e-2)  # it is even, up to κ²
+
+
+def test_the_ground_is_given_in_the_scaled_units(saved):
+    path = saved("obj", "v 0 0 1000\nv 2000 0 1000\nv 0 0 3000\nf 1 2 3")
+    space = epw.read_exterior(path, scale=0.001, ground=0.5)
+    assert space.contains([(1, 1, 0.49), (1, 1, 0.51)]).tolist() == [False, True]
+    assert repr(space).startswith("<Exterior of 2 x 0 x 2, ground at 0.5,")
+
+
 def test_stl_without_a_solid(saved):
     assert read_model(saved("stl", STL), "a").surface.walls == ["b"]
 
@@ -327,6 +396,10 @@ MSH = msh(boxes(AIR, AIR, FOAM), 2.2)
         ("stl", f"solid a\n{facet(0, 1, 2, 3) * 3}endsolid", (), "'a' is no triangle"),
         ("stl", facet(0, 1, 3) + STL, (), "before its first line"),
         ("ply", ply(FACE.replace("vertex_", ""), "3 0 1 2"), (), "no property 'vertex_indices'"),
+        ("off", "OFF\n5 3 0\n" + OFF, (), "cut off"),
+        ("off", "OFF\n5 1 0\n" + OFF, (), "holds more"),
+        ("off", "4OFF\n5 2 0\n" + OFF, (), "does not start with OFF"),
+        ("STEP", "ISO-10303-21;", (), r"CAD model.*: gmsh \S*room.STEP -2 .* -o \S*room.msh$"),
         ("msh", MSH, "fom", "the nearest are 'foam'"),
         ("msh", MSH, ["air", "foam"], "no air is left"),
         ("msh", MSH + MSH, (), r"\$Nodes twice"),

@@ -51,7 +51,7 @@ class Sections:
     def __init__(self, content: bytes) -> None:
         self.unread = _split(content)
         head = self.unread.pop("MeshFormat", b"")
-        form = re.match(rb"(?s)\s*([24](?:\.\d)?)\s+([01])\s+([48])\s*(.{0,4})", head)
+        form = re.match(rb"(?s)\s*([24](?:\.\d+)?)\s+([01])\s+([48])\s*(.{0,4})", head)
         has_nodes = self.unread.keys() & {"Nodes", "ParametricNodes"}
         if "PartitionedEntities" in self.unread:
             raise ValueError(f"it is partitioned; {AGAIN}, without partitions")
@@ -129,7 +129,7 @@ class Sections:
 
     def _groups(self) -> dict[tuple[int, int], tuple[int, ...]]:
         """Of each entity, by its dimension and number."""
-        if "Entities" not in self.unread:
+        if "Entities" not in self.unread or self._version < 4:  # where each element has its group
             return {}
         stream, groups = Stream(self.unread.pop("Entities"), self._order), {}
         for dimension, count in enumerate(stream.take(self._size, 4)):

@@ -1,4 +1,4 @@
-"""STL, text or binary. Each solid of a text file is a wall."""
+"""STL, text or binary. Each solid is a wall."""
 
 import io
 import re
@@ -10,7 +10,7 @@ from epw._extras import optional
 from epw.cells.surface import UNNAMED, Surface
 from epw.io.mesh_formats.contents import Contents, counted
 
-_HEADER, _FACET = 84, 50  # in bytes; the last four of the header count the facets
+_TITLE, _HEADER, _FACET = 80, 84, 50  # in bytes; the last four of the header count the facets
 _PADDING = b"\0\x1a \t\r\n"
 
 
@@ -33,15 +33,34 @@ def _contents(solids: list[tuple[str, Array]], notes: list[str], doubts: list[st
     return Contents(Surface(vertices, faces, walls), [*names], notes, doubts, declared)
 
 
-def _binary(content: bytes, count: int) -> Contents:
-    end, notes = _HEADER + _FACET * count, []
-    if len(content[end:].rstrip(_PADDING)) > _FACET // 2:
-        raise ValueError(f"it holds more than the {counted(count, 'triangle')} that it announces")
+def _end(content: bytes, start: int) -> int:
+    """Of the binary solid that starts there. Four letters of a text count more than any file."""
+    count = int.from_bytes(content[start + _TITLE : start + _HEADER], "little")
+    return start + _HEADER + _FACET * count
+
+
+def _title(solid: bytes) -> str:
+    return solid[:_TITLE].rstrip(_PADDING).decode(errors="replace")
+
+
+def _binary(content: bytes) -> Contents:
+    """Gmsh writes solid after solid, each with its name as its title."""
+    end, unpadded, notes = _end(content, 0), len(content.rstrip(_PADDING)), []
+    solids = [content[:end]]
+    while unpadded - end > _FACET // 2:
+        start, end = end, _end(content, end)
+        if end > len(content) or not _title(content[start:end]).isprintable():
+            count = counted((start - _HEADER * len(solids)) // _FACET, "triangle")
+            raise ValueError(f"it is cut off, or holds more than the {count} that it announces")
+        solids.append(content[start:end])
     if content[end:]:
         notes.append(f"Ignored {counted(len(content) - end, 'byte')} after the last triangle.")
-    if len({content[place - 2 : place] for place in range(end, _HEADER, -_FACET)}) > 1:
+    colours = {own[k - 2 : k] for own in solids for k in range(len(own), _HEADER, -_FACET)}
+    if len(colours) > 1:
         notes.append("Ignored the triangles' colours or attributes, which name no walls.")
-    return _contents([("", _triangles(content[:end]))], notes, [])
+    # The title of a single solid tells of the program that wrote it.
+    names = [_title(solid) for solid in solids] if len(solids) > 1 else [""]
+    return _contents([*zip(names, map(_triangles, solids), strict=True)], notes, [])
 
 
 def _text(content: bytes) -> Contents:
@@ -68,6 +87,4 @@ def _text(content: bytes) -> Contents:
 
 
 def read(content: bytes) -> Contents:
-    # Four letters of a text would count more facets than a file may hold.
-    count = int.from_bytes(content[_HEADER - 4 : _HEADER], "little")
-    return _binary(content, count) if len(content) >= _HEADER + _FACET * count else _text(content)
+    return _binary(content) if _end(content, 0) <= len(content) else _text(content)

@@ -10,6 +10,7 @@ import numpy as np
 
 from epw import _checks as check
 from epw._checks import Array
+from epw._names import spellings
 from epw.geometry.domain import Rule
 from epw.solver.conditions import Condition, Data
 from epw.trefftz.physics.flux import SLOPE, VALUE, Trace
@@ -173,7 +174,7 @@ RIGID = Neumann()
 def conditions_by_wall(walls: Walls, names: tuple[str, ...]) -> dict[str, WallCondition]:
     given = walls if isinstance(walls, Mapping) else dict.fromkeys(names, walls)
     for name, condition in given.items():
-        if name not in names:
+        if name not in names and not spellings(name, names):
             lower = {known.lower(): known for known in names}
             close = difflib.get_close_matches(str(name).lower(), lower, 3, cutoff=0)
             nearest = ", ".join(repr(lower[key]) for key in close)
@@ -184,4 +185,7 @@ def conditions_by_wall(walls: Walls, names: tuple[str, ...]) -> dict[str, WallCo
                 "walls must be an epw.Dirichlet(), epw.Neumann() or epw.Robin(admittance), or a "
                 f"dict from names to these, got {check.shown(condition)}"
             )
-    return {name: given.get(name, RIGID) for name in names}
+    respelled = {
+        other: given[name] for name in given.keys() - names for other in spellings(name, names)
+    }
+    return {name: given.get(name, respelled.get(name, RIGID)) for name in names}
