@@ -1,5 +1,7 @@
 """Mesh files: the closed surface in one, and the convex domain that it bounds."""
 
+import functools
+import math
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -13,7 +15,7 @@ from epw._warnings import quiet, warn
 from epw.cells.cavity import Cavity
 from epw.cells.exterior import Exterior
 from epw.cells.rooms import LeakError, SeveralRoomsError
-from epw.cells.scene import Scene, add_notes
+from epw.cells.scene import Scene, add_notes, has_few_edges, layout_of
 from epw.cells.surface import Surface, closed_surface
 from epw.geometry.polygons import Polygons
 from epw.geometry.polyhedron import MAX_DENT, Polyhedron, dent
@@ -83,13 +85,19 @@ def read_mesh(path: PathLike) -> Polyhedron:
 
 def _cavity(model: Model, scale: float, inside: ArrayLike | None, gap: float) -> Cavity:
     vertices, faces, walls = model.surface
+    build = functools.partial(Cavity, scale * vertices, faces, walls, gap=gap)
+    polygons = Polygons(vertices, faces)
+    if inside is not None or model.inside is None or (polygons.edges()[1] != 2).any():
+        return build(inside=inside)
+    # With no wall between its volumes, a volume mesh says itself which region is air.
+    told = build(inside=scale * model.inside)
+    area = scale**2 * polygons.areas().sum()
+    if has_few_edges(told) and math.isclose(layout_of(told).facet_areas.sum(), area, rel_tol=1e-6):
+        return told
     try:
-        return Cavity(scale * vertices, faces, walls, inside=inside, gap=gap)
+        return build()  # some walls are not that region's, so there may be separate rooms
     except SeveralRoomsError:
-        # With no wall between its volumes, a volume mesh says itself which region is air.
-        if model.inside is None or (Polygons(vertices, faces).edges()[1] != 2).any():
-            raise
-        return Cavity(scale * vertices, faces, walls, inside=scale * model.inside, gap=gap)
+        return told
 
 
 def _tell(scene: Scene, model: Model, path: PathLike) -> None:

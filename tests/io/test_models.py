@@ -155,6 +155,15 @@ def test_inside_is_in_the_largest_volume_not_in_the_largest_cell(saved):
     assert model.inside[0] in (0.5, 3)
 
 
+def test_a_volume_mesh_about_a_large_hollow_leaves_no_doubt_of_its_air(saved):
+    nodes = [*itertools.product((0, 0.3, 1.8, 2.1), repeat=3)]
+    steps = [0, 16, 20, 4, 1, 17, 21, 5]
+    firsts = [16 * i + 4 * j + k for i, j, k in np.ndindex(3, 3, 3) if (i, j, k) != (1, 1, 1)]
+    cells = [(5, AIR, [first + step for step in steps]) for first in firsts]
+    room = epw.read_cavity(saved("msh", msh(cells, nodes=nodes)), scale=2)
+    assert room.volume == pytest.approx(4.2**3 - 3**3)
+
+
 def test_gmsh_faces_that_are_no_sides_or_have_no_name(saved):
     elements = [(2, SCREEN, (0, 1, 6)), (2, 0, (0, 1, 7)), (3, 0, CUTS[1]), *boxes(AIR, AIR, AIR)]
     model = read_model(path := saved("msh", msh(elements)))
