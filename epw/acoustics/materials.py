@@ -14,6 +14,7 @@ from epw._checks import Array
 from epw._files import PathLike
 from epw._warnings import warn
 from epw.acoustics import branches
+from epw.io.headings import QUANTITIES
 from epw.io.material_table import MaterialTable, read_material_table
 from epw.trefftz.physics.walls import Robin
 
@@ -229,18 +230,28 @@ def _for_random_incidence(table: MaterialTable) -> MaterialTable:
     return table._replace(values=values, notes=(*table.notes, note))
 
 
-def read_material(path: PathLike, name: str | None = None, *, sound_speed: float = 343) -> Material:
+def read_material(
+    path: PathLike,
+    name: str | None = None,
+    *,
+    quantity: str | None = None,
+    sound_speed: float = 343,
+) -> Material:
     """A table of absorption coefficients, admittances or impedances against frequency in Hz.
 
     It is text, in rows or columns, or JSON as pyroomacoustics keeps it. `name` chooses among
-    several materials. docs/files.md has the details, and the result's `notes` say what was assumed.
+    several materials. `quantity` is "absorption", "normal absorption", "impedance" or "admittance",
+    and overrides the file's header. The result's `notes` say what was read and what was assumed;
+    docs/files.md has the details.
 
     >>> _ = (folder / "panel.csv").write_text("Hz;Re Z;Im Z\\n100;2;1,5\\n200;2;0")
     >>> print(f"{read_material(folder / 'panel.csv').admittance(2 * np.pi * 100 / 343):.2f}")
     0.32-0.24j
     """
+    if quantity is not None:
+        check.option(quantity, "quantity", QUANTITIES)
     try:
-        table = read_material_table(path, name)
+        table = read_material_table(path, name, quantity)
         if table.kind == "absorption":
             table = _for_random_incidence(table) if table.is_normal else table
             found = absorbing(table.hertz, table.values, sound_speed=sound_speed)

@@ -1,6 +1,7 @@
 """From the text of a flag to what the library takes."""
 
 import functools
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -30,7 +31,7 @@ def position(text: str, name: str = "--source", form: str = "X,Y,Z") -> list[flo
 
 def number(text: str, name: str, also: str = "") -> complex:
     """A comma is refused: it could be a decimal mark, or stand between the two parts."""
-    found = None if "," in text else cells.number(cells.tidy(text)[0])
+    found = None if "," in text else cells.number(text.translate(cells.TYPOGRAPHY))
     if found is None:
         raise ValueError(f"{name} must be {also}a number such as 0.1 or 0.1+0.05i, got {text!r}")
     found = check.number(found, name)
@@ -136,9 +137,12 @@ def _by_wall(given: Sequence[str], flag: str, form: str, room: Scene) -> dict[st
 
 
 def _file_and_name(kind: str) -> tuple[str, str | None]:
-    """A colon may also be part of a path."""
-    path, colon, name = kind[1:].rpartition(":")
-    return (path, name) if colon and Path(path).is_file() else (kind[1:], None)
+    """A colon may be part of the path or of the name, so the longest file that exists counts."""
+    text = kind[1:]
+    for end in range(len(text), 0, -1):
+        if text[end : end + 1] in ("", ":") and os.path.isfile(text[:end]):
+            return text[:end], text[end + 1 :] or None
+    return text, None
 
 
 def material_files(walls: Sequence[str]) -> list[str]:

@@ -1,12 +1,14 @@
 """What a column's name means, and which columns give the points and the values."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from epw._checks import Array
+from epw.io import summaries
 
 AXES = ("x", "y", "z")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
@@ -163,22 +165,43 @@ def wanted(columns: Sequence[Column], with_values: bool) -> list[int]:
     return places
 
 
-def watched(columns: Sequence[Column], with_values: bool) -> list[int]:
-    """The places of the columns that are not read, but could change what the rows mean."""
+def joined(parts: Sequence[Array]) -> Array:
+    """The `wanted` columns as one real table: x, y, z and, if there is a value, re and im."""
+    imaginary = [parts[3].imag] if len(parts) == 4 else []
+    return np.column_stack([*(part.real for part in parts), *imaginary]).astype(float)
+
+
+def require_skippable(
+    columns: Sequence[Column],
+    skipped: Mapping[int, Sequence[str]],
+    table: Array,
+    place: Callable[[int], str],
+) -> None:
+    """Refuse the table if a column that is not read could change what the rows mean."""
     names = [c.label.lower() for c in columns]
     harmless = {"i", "j", "k"} if {"i", "j", "k"} <= set(names) else set()  # a grid's indices
-    return [
-        index
-        for index, c in enumerate(columns)
-        if with_values and c.role in ("phase", "setting", "unknown")
-        if names[index] not in harmless and (index or c.label)  # pandas's index has no name
-    ]
+    for index, texts in skipped.items():
+        matches = enumerate(map(summaries.is_summary, texts))
+        summaries.require_none([(k, place(k), m) for k, m in matches if m], table[:, :3])
+        if names[index] in harmless or not (index or names[index]):  # pandas's index has no name
+            continue
+        if table.shape[1] > 3 and columns[index].role in ("phase", "setting", "unknown"):
+            _require_harmless(columns[index], texts, table)
 
 
-def require_harmless(
-    skipped: Column, entries: Sequence[object], which: Array, table: Array
-) -> None:
-    """Refuse a column that cannot be skipped. Row n of `table` has entries[which[n]] in it."""
+def _entry(cell: str) -> float | str:
+    """100 and 100.0 are one entry."""
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        return cell.strip()
+    return value if math.isfinite(value) else cell.strip()
+
+
+def _require_harmless(skipped: Column, texts: Sequence[str], table: Array) -> None:
+    codes: dict[float | str, int] = {}
+    which = [codes.setdefault(_entry(text), len(codes)) for text in texts]
+    entries = [*codes]
     name, numeric = f"the column {skipped.label!r}", all(isinstance(e, float) for e in entries)
     shown = ", ".join(f"{e:.12g}" if isinstance(e, float) else repr(e) for e in entries[:4])
     shown += f" and {len(entries) - 4} more" * (len(entries) > 4)

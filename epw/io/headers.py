@@ -4,13 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from epw.io import cells
+from epw.io.cells import Line, uncommented
 from epw.io.columns import AXES, UNIT, Column, column, default_columns, listed
 
-Line = tuple[int, str]
-_HIDE = str.maketrans(" ,;", "\0\1\2")
-_SHOW = str.maketrans("\0\1\2", " ,;")
-# Separators inside these belong to one name: a unit, and COMSOL's "@ freq=100, L=2".
-_ONE_NAME = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|@ ?[^\s,;]+(?:, ?\w+=[^\s,;]+)*)")
 _LEAD_IN = re.compile(r"(?i)^[^@]*?(?:[:=]\s|:(?!\d))|^(?:columns?|fields|format|variables)\s")
 _PROSE = re.compile(
     r"(?i)(?:^|\s)(?:an|and|are|as|at|by|for|from|in|is|of|on|the|then|this|to|was|were|with"
@@ -23,15 +19,8 @@ _SYMBOL = re.compile(
 
 
 def _readings(text: str) -> Iterator[tuple[str, list[Column]]]:
-    """The line's cells under each separator. Names may hold spaces if wider gaps part them."""
-    text = _ONE_NAME.sub(lambda found: found[0].translate(_HIDE), text)
-    text = re.sub(r"([,;|\t])\0", r"\1 ", text)
-    for separator in (*cells.SEPARATORS[:-1], "  ", " "):
-        if separator == "  ":
-            row = re.split(r"\s[\s\0]+", text.strip())
-        else:
-            row = cells.split(text, separator)
-        yield separator, [column(cell.translate(_SHOW)) for cell in row[: cells.filled(row)]]
+    for separator, row in cells.readings(text):
+        yield separator, [*map(column, row)]
 
 
 def _has_axes(columns: Sequence[Column]) -> bool:
@@ -63,7 +52,7 @@ def is_units(line: str) -> bool:
 
 def with_units(columns: list[Column], units: Line) -> list[Column]:
     """The columns with the units under them, which can change their roles."""
-    for _, row in _readings(_uncommented(units[1])):
+    for _, row in _readings(uncommented(units[1])):
         if 1 < len(row) <= len(columns):
             labels = [unit.label.strip("()[]") for unit in row] + [""] * (len(columns) - len(row))
             return [
@@ -82,10 +71,6 @@ def _require_plain_units(units: Line) -> None:
             f"line {units[0]} gives a column in {found[0]}, but only x, y, z, re and im are read; "
             "add a header that names each column"
         )
-
-
-def _uncommented(line: str) -> str:
-    return re.sub(r'^\s*("?)[#%/!]+\s*', r"\1", line)
 
 
 def _looks_like_names(separator: str, columns: list[Column], width: int) -> bool:
@@ -118,7 +103,7 @@ def _contradicts_the_order(text: str) -> bool:
 
 def commented_header(line: str, width: int) -> list[Column] | None:
     """The columns that a comment such as NumPy's "# x y z re im" names, one for one."""
-    text = _uncommented(line)
+    text = uncommented(line)
     for candidate in (_LEAD_IN.sub("", text), text.strip('"')):
         columns = header(candidate, width)
         if columns and len(columns) == width and not _is_prose(columns):
@@ -132,7 +117,7 @@ def columns_above(lines: list[Line], width: int, with_values: bool) -> list[Colu
     for number, line in reversed(lines):
         if columns := commented_header(line, width):
             return with_units(columns, units) if units else columns
-        text = _LEAD_IN.sub("", _uncommented(line))
+        text = _LEAD_IN.sub("", uncommented(line))
         if is_units(text) and len(re.split(r"[\s,;|]+", text.strip())) == width:
             units = number, text
             continue

@@ -1,12 +1,14 @@
 """How a text table is laid out: its separator, its columns, and where its rows start."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from epw import _checks as check
 from epw.io import cells, headers
-from epw.io.columns import Column
-from epw.io.headers import Line
+from epw.io.cells import Line
+from epw.io.columns import Column, default_columns
+
+_NUMBERED = "column 1 is ambiguous: it could be x, or the rows' numbers. Add a header to name it"
 
 
 @dataclass
@@ -14,21 +16,11 @@ class TableLayout:
     separator: str
     columns: list[Column]
     rows: list[Line]  # those of the sample that hold data
+    count: int | None = None  # of the rows, if the first line gives it
 
 
 def _numbers_in(line: str, separator: str) -> int:
     return sum(cells.number(cell) is not None for cell in cells.split(line, separator))
-
-
-def _separator(rows: list[Line]) -> str:
-    """The one that gives the most numbers, and no cell that mixes two."""
-
-    def score(separator: str) -> tuple[int, int]:
-        table = [[c for c in cells.split(line, separator) if c.strip()] for _, line in rows]
-        counts = [(sum(cells.number(c) is not None for c in row), len(row)) for row in table]
-        return sum(3 <= good == total for good, total in counts), sum(good for good, _ in counts)
-
-    return max(cells.SEPARATORS, key=score)
 
 
 def _width(rows: list[Line], separator: str) -> int:
@@ -50,7 +42,7 @@ def _headed(sample: list[Line], comments: list[Line], separator: str) -> TableLa
     units = [row for row in sample[index + 1 : index + 2] if headers.is_units(row[1])]
     rows = sample[index + 1 + len(units) :]
     units += [row for row in comments if row[0] == number + 1 and headers.is_units(row[1])]
-    columns = headers.header(line, _width(rows, of_rows := _separator(rows))) or []
+    columns = headers.header(line, _width(rows, of_rows := cells.separator(rows))) or []
     for count, (_, title) in zip(counts[:index], sample, strict=False):
         if count > 2 and cells.filled(cells.split(title, separator)) in (count, len(columns)):
             return None  # a row of data above the header is no title, and must not be dropped
@@ -74,17 +66,29 @@ def _require_no_numbering(table: list[list[str]], number: int) -> None:
     if len(table) > 5 and len(first) > 3 and _counts_up([row[0] for row in table], (0, 1)):
         varying = [len({cell for row in table for cell in row[c : c + 1]}) > 1 for c in (1, 2)]
         if has_fractions and all(varying):
-            raise ValueError(
-                "column 1 is ambiguous: it could be x, or the rows' numbers. Add a header that "
-                "names the columns"
-            )
+            raise ValueError(_NUMBERED)
+
+
+def _counted(sample: list[Line], comments: list[Line], with_values: bool) -> TableLayout:
+    """A list that starts with its length. Mesh2HRTF's also gives each point a number."""
+    separator, rows = cells.separator(sample[1:]), sample[1:]
+    count, width = int(re.sub(r"\D", "", sample[0][1])), _width(rows, separator)
+    firsts = [cells.split(line, separator)[0].strip() for _, line in rows]
+    is_named = any(headers.commented_header(line, width) for _, line in comments)
+    if is_named or width == 3 or not all(map(str.isdecimal, firsts)):
+        return replace(find_layout(rows, comments, with_values), count=count)
+    if with_values or width != 4 or not _counts_up(firsts, (int(firsts[0]),)):
+        raise ValueError(_NUMBERED)
+    return TableLayout(separator, [Column("", "aside"), *default_columns(3)], rows, count)
 
 
 def find_layout(sample: list[Line], comments: list[Line], with_values: bool) -> TableLayout:
     """From the first lines that are neither blank nor comments, and the comments among them."""
-    separator = _separator(sample)
+    separator = cells.separator(sample)
     if headed := _headed(sample, comments, separator):
         return headed
+    if len(sample) > 1 and re.fullmatch(r'[\s"]*\d+[\s",;]*', sample[0][1]):
+        return _counted(sample, comments, with_values)
     numeric = (i for i, (_, line) in enumerate(sample) if _numbers_in(line, separator) > 2)
     start = next(numeric, None)
     if start is None:

@@ -1,45 +1,29 @@
-"""A material's table over frequency, as JSON, or as text in rows or columns."""
+"""A material's table over frequency: which series holds it, and what its numbers are."""
 
 import difflib
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike
-from epw.io import cells
+from epw.io import cells, headings, material_layout
+from epw.io.headings import ADVICE, Cell, Series, known_words, other_words
+from epw.io.material_layout import MOST_COEFFICIENT, number_and_unit
 from epw.io.reading import as_text, read_bytes
 
-Item = TypeVar("Item")
+Parts = tuple[Series, ...]  # a material's one series, or its real and imaginary parts
 
-_LEAST_FREQUENCY = 2  # hertz: without a header, what is larger is no coefficient
-_SCALES = {"khz": 1e3, "hz": 1, "k": 1e3, "%": 0.01}
-_UNIT = re.compile(rf"\s*({'|'.join(_SCALES)})$", re.IGNORECASE)
-_ROLES = {  # of a row or a column, by the words in its label; any other names a material
-    "frequency": r"^(f|k?hz|octaves?|bands?)\b|fr[eé][qc]|\bk?hz$",
-    "unused": r"scatter|diffusion|^(s|nrc|saa|[aα]\w* ?w|class|no|nr|id|index|row|unnamed.*)$",
-    "real": r"\b(re|real|resistance|conductance)\b|^re[zy]$|^[zy]re?$",
-    "imag": r"\b(im|imag|imaginary|reactance|susceptance)\b|^im[zy]$|^[zy]im?$",
-    "other": r"reflect|transmi|\b(omega|ω|rad|wavenumber|kappa)\b",
-    "polar": r"\b(abs|magnitude|modulus|phase|angle|arg)\b.*\b(impedance|admittance|[zy])\b|^phase",
-}
-_KINDS = {
-    "impedance": r"imp[eé]dan|resistance|reactance|\b(re|im)?z(re?|im?|s|n)?\b|ζ|zeta",
-    "admittance": r"admit+an|conductance|susceptance|\b(re|im)?y(re?|im?)?\b|β|beta",
-    "absorption": r"absor|alpha|α|coeff",
-}
-_KILO, _NORMAL = r"\bk(pa|rayl|n)s?\b", r"normal incid|\btube\b|kundt"
-_WITH_UNITS = r"\bk?pa\b|pas\b|rayl|\bn ?s m|\bkg\b"
-_UNITS_ONLY = r"|k?hz|1|k?pa ?s m|rayls?"  # a cell in a row of units, below the names
-_TIME_FACTOR = re.compile(r"(?:exp|e)\s*\^?\s*[({]?\s*([+-]?)\s*[ij][\s*·]*(?:w|ω|omega)[\s*·]*t")
+_SCALES = {"%": 0.01, "k": 1000, "khz": 1000, "kHz": 1000, "kPa·s/m": 1000}
+_NOISE = 0.05  # how far under 0 a measured coefficient may fall
+_LOWEST_HEARD = 20  # hertz: a table that ends there is more likely in kilohertz
+_BLANK = re.compile(r"(?i)[-—]*|n/?a|nan|none")
 
 
 class MaterialTable(NamedTuple):
-    kind: str  # one of `_KINDS`
+    kind: str  # absorption, impedance or admittance
     hertz: Array
     values: Array
     notes: tuple[str, ...] = ()
@@ -48,196 +32,193 @@ class MaterialTable(NamedTuple):
     time_sign: int = 0  # in e^(±iωt), if the file tells
 
 
-class _Series(NamedTuple):
-    label: str
-    entries: Sequence[tuple[str, str]]  # the place of each, and its text
+def _label(series: Series) -> str:
+    return ", ".join(filter(None, series.labels))
 
 
-def _words(label: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", label.lower()))
+def _listed(labels: Iterable[str]) -> str:
+    return ", ".join(map(repr, [*labels][:8]))
 
 
-def _match(patterns: Mapping[str, str], label: str) -> str | None:
-    return next(
-        (key for key, pattern in patterns.items() if re.search(pattern, _words(label))), None
-    )
+def _paired(series: Sequence[Series]) -> list[Parts]:
+    """Labels that differ only as real and imaginary are headers, and their other words a name."""
+    reals = [own for own in series if "real" in known_words(_label(own))]
+    imags = [own for own in series if "imag" in known_words(_label(own)) and own not in reals]
+    found: list[Parts] = []
+    rest = [*series]
+    for real in reals:
+        name, tags = other_words(_label(real)), known_words(_label(real))
+        fits = [own for own in imags if other_words(_label(own)) in (name, "") and own in rest]
+        if fits:
+            imag = min(fits, key=lambda own: len(known_words(_label(own)) ^ tags))
+            read = map(known_words, real.labels + imag.labels)
+            tags = real.tags.union(imag.tags, *(own for own in read if own & {"real", "imag"}))
+            found.append((real._replace(tags=tags), imag))
+            rest = [own for own in rest if own not in (real, imag)]
+    return found + [(own,) for own in rest]
 
 
-def _number(cell: str) -> complex | None:
-    unit = _UNIT.search(text := cell.strip())
-    found = cells.number(text[: unit.start()] if unit else text)
-    return found if found is None or not unit else found * _SCALES[unit[1].lower()]
+def _called(found: Sequence[Parts], name: str) -> list[Parts]:
+    def names(own: Series, *imag: Series) -> list[str]:
+        return [*own.labels, _label(own), *(other_words(_label(own)) for _ in imag)]
+
+    for spelt in (lambda text: unicodedata.normalize("NFC", text), headings.words):
+        if hits := [parts for parts in found if spelt(name) in map(spelt, names(*parts))]:
+            return hits
+    known = {label for parts in found for label in parts[0].labels if other_words(label)}
+    if near := difflib.get_close_matches(name, known, 3, 0):
+        raise ValueError(f"it has no material {name!r}; the nearest are {_listed(near)}")
+    raise ValueError("it has no named material")
 
 
-def _chosen(found: Sequence[tuple[str, Item]], name: str | None) -> Item:
-    names = [own for own, _ in found]
-    hits = [item for own, item in found if name is None or own == name]
-    hits = hits or [item for own, item in found if _words(own) == _words(str(name))]
-    if len(hits) == 1:
+def _chosen(found: Sequence[Parts], name: str | None, quantity: str | None) -> Parts:
+    """Of a material's quantities: the one asked for, or else the one that tells the most."""
+
+    def rank(parts: Parts) -> tuple[bool, ...]:
+        tags, is_pair = parts[0].tags, len(parts) > 1
+        kinds = headings.stated(headings.KINDS, tags, parts[0].titles)
+        return (
+            not kinds & {"other", "scattering"},
+            quantity is not None and {*quantity.split()} == kinds | (tags & {"normal"}),
+            is_pair == ("absorption" not in (quantity or "")),
+            is_pair and "impedance" in kinds,
+        )
+
+    hits = found if name is None else _called(found, str(name))
+    if not hits:
+        raise ValueError("it has no table of a material")
+    best = max(map(rank, hits))
+    hits = [parts for parts in hits if rank(parts) == best]
+    if len(hits) == 1 or not (best[0] or quantity):  # the latter is refused for its quantity
         return hits[0]
+    names = [next(filter(other_words, own.labels), _label(own)) for own, *_ in hits]
     if not any(names):
-        raise ValueError("it has no named material" if name else "it has no table of a material")
-    if hits and name:
-        raise ValueError(f"it has {len(hits)} materials called {name!r}")
-    near = difflib.get_close_matches(str(name), names, 3, 0) if name else names[:3]
-    cause = f"no material {name!r}" if name else f"{len(names)} materials"
-    raise ValueError(f"it has {cause}; give the name of one, such as {', '.join(map(repr, near))}")
+        raise ValueError(f"its {len(hits)} series of values need names")
+    if name is not None:
+        whole = _listed(_label(own) for own, *_ in hits)
+        raise ValueError(f"it has {len(hits)} materials called {name!r}: {whole}")
+    raise ValueError(
+        f"it has {len(hits)} materials; give the name of one, such as {_listed(names)}"
+    )
 
 
-def _in_json(node: Any, name: str, hertz: Any) -> Iterator[tuple[str, tuple[Any, Any]]]:
-    """Frequencies hold for all that is nested beside them."""
-    if isinstance(node, dict):
-        lists = {key: item for key, item in node.items() if isinstance(item, list)}
-        hertz = next((v for k, v in lists.items() if _match(_ROLES, k) == "frequency"), hertz)
-        for key, item in node.items():
-            if _match(_ROLES, key) in ("frequency", "unused"):
-                continue
-            if key in lists and not any(isinstance(entry, dict) for entry in item):
-                is_plain = _match(_KINDS, key) == "absorption"
-                if is_plain or not (_match(_KINDS, key) or _match(_ROLES, key)):
-                    yield str(node.get("name", name)) if is_plain else key, (hertz, item)
-            else:
-                yield from _in_json(item, key, hertz)
-    elif isinstance(node, list):
-        for item in node:
-            yield from _in_json(item, name, hertz)
+def _unnamed_pair(first: Series, second: Series, quantity: str | None, notes: list[str]) -> Parts:
+    kinds = {quantity} if quantity else headings.stated(headings.KINDS, first.tags, first.titles)
+    if kinds & {"impedance", "admittance"}:
+        notes.append("two unnamed series are taken as the real and imaginary parts")
+        return first, second
+    if not all(abs((cells.number(text) or 0) - 0.5) <= 0.5 for _, text in second.entries):
+        raise ValueError(f"its values need a header, such as: f, Re Z, Im Z. Or {ADVICE}")
+    notes.append("of two unnamed series, the second is taken as scattering")
+    return (first,)
 
 
-def _from_json(text: str, name: str | None) -> MaterialTable:
-    hertz, values = _chosen([*_in_json(json.loads(text), "", None)], name)
-    if hertz is None:
-        raise ValueError('it has no list of frequencies, such as "center_freqs"')
-    try:
-        table = check.reals(hertz[: len(values)], "frequencies"), check.reals(values, "coeffs")
-    except TypeError as error:
-        raise ValueError(str(error)) from None
-    return MaterialTable("absorption", *table)
-
-
-def _count(row: Iterable[str]) -> int:
-    return sum(_number(cell) is not None for cell in row)
-
-
-def _grid(text: str) -> tuple[list[tuple[int, list[str]]], list[list[str]]]:
-    """The rows from the first with two numbers on, with their line numbers; and those before."""
-    lines = [(k, *cells.tidy(line)) for k, line in enumerate(text.split("\n"), 1)]
-    plain = [line for _, line, is_comment in lines if not is_comment]
-    mark = max(cells.SEPARATORS, key=lambda s: sum(_count(cells.split(x, s)) for x in plain[:200]))
-    rows, before = list[tuple[int, list[str]]](), list[list[str]]()
-    for k, line, is_comment in lines:
-        row = cells.split(line.lstrip("#%/! ") if is_comment else line, mark)
-        if cells.is_blank(line) or (is_comment and rows):
-            continue
-        if not is_comment and (
-            _count(row) > 1 or (rows and (_count(row) or cells.filled(row) > 1))
-        ):
-            rows.append((k, row))
-        elif not is_comment and not rows and _count(row[:1]):
-            raise ValueError(f"line {k}: a value is missing, or is no number")
-        elif not rows:
-            before.append(row)
-    if not rows:
-        raise ValueError("there are no rows of numbers")
-    return rows, before
-
-
-def _series(rows: Sequence[tuple[int, list[str]]], before: Sequence[list[str]]) -> list[_Series]:
-    """Frequencies run along the first row, or down a column."""
-    width = max(cells.filled(row) for _, row in rows)
-    grid = [
-        [(f"line {k}, column {c + 1}", cell) for c, cell in enumerate((row + [""] * width)[:width])]
-        for k, row in rows
+def _filled(parts: Parts, notes: list[str]) -> list[Sequence[Cell]]:
+    """The frequencies and each part. Data sheets leave their lowest and highest bands blank."""
+    bands = parts[0].bands
+    padded = [own.entries + [(_label(own), "")] * len(bands) for own in parts]
+    rows = [*zip(bands, *padded, strict=False)]
+    used = [
+        k
+        for k, ((_, band), *entries) in enumerate(rows)
+        if cells.number(number_and_unit(band)[0]) != 0
+        if not all(_BLANK.fullmatch(text) for _, text in entries)
     ]
-    first = [_number(cell) for _, cell in grid[0]]
-    full = [row for row in before if cells.filled(row) >= width][-2:] or [[""] * width]
-    is_units = all(re.fullmatch(_UNITS_ONLY, _words(cell)) for cell in full[-1])
-    header = [*map(" ".join, zip(*full, strict=False))] if is_units else full[-1]
-    is_named = any(_match(_ROLES, label) == "frequency" for label in header)
-    if is_named or not all(x.real > _LEAST_FREQUENCY for x in first if x is not None):
-        if cells.filled(header) > width:
-            raise ValueError(f"the header has {cells.filled(header)} columns, the rows {width}")
-        return [*map(_Series, header, zip(*grid, strict=True))]
-    places = [c for c, x in enumerate(first) if x is not None]
-    labels = [row[0][1] if places[0] else "" for row in grid]
-    if _match(_ROLES, labels[0]) != "frequency":
-        labels[0] = "frequency"
-    last = (
-        width if not any(cell.strip() for _, cell in grid[0][places[-1] + 1 :]) else places[-1] + 1
-    )
-    return [_Series(label, row[places[0] : last]) for label, row in zip(labels, grid, strict=True)]
+    if not used:
+        raise ValueError("it has no value at a frequency above 0")
+    rows = rows[used[0] : used[-1] + 1]
+    for place, text in (cell for row in rows for cell in row):
+        if not text:
+            raise ValueError(f"{place}: no value")
+    if unused := [text for _, text in bands[: used[0]] + bands[used[-1] + 1 :]]:
+        notes.append(f"left out, as blank or at 0 Hz: {_listed(unused)}")
+    return [*zip(*rows, strict=True)]
 
 
-def _values(series: _Series, count: int | None = None) -> Array:
-    """Up to the last that is filled in, or so many."""
-    entries = series.entries[: count or cells.filled([cell for _, cell in series.entries])]
-    scale = 0.01 if "%" in series.label else 1e3 if "khz" in series.label.lower() else 1
-    found = []
-    for place, cell in entries:
-        if (number := _number(cell)) is None:
-            cause = f"{check.shown(cell.strip())} is not a number" if cell.strip() else "no value"
-            raise ValueError(f"{place}: {cause}")
-        found.append(number * (1 if _UNIT.search(cell.strip()) else scale))
-    return np.array(found, complex)
+def _without_thousands(table: list[list[str]], notes: list[str]) -> list[list[str]]:
+    """A mark parts thousands if it always can, and the other is decimal or a series shows it."""
+    marked = {mark: [text for own in table for text in own if mark in text] for mark in ".,"}
+    possible = [mark for mark in ".," if all(map(cells.GROUPED[mark].fullmatch, marked[mark]))]
+    for mark in filter(marked.get, possible):
+        if len(possible) == 1 or any(cells.crosses_a_thousand(own, mark) for own in table):
+            notes.append(f"{marked[mark][0]} is read as {marked[mark][0].replace(mark, '')}")
+            return [[text.replace(mark, "") for text in own] for own in table]
+    return table
 
 
-def _from_text(text: str, name: str | None) -> MaterialTable:
-    rows, before = _grid(text)
-    series = [own for own in _series(rows, before) if _count(cell for _, cell in own.entries)]
-    roles = [_match(_ROLES, own.label) for own in series]
-    frequencies = series[at := roles.index("frequency") if "frequency" in roles else 0]
-    rest = [pair for k, pair in enumerate(zip(series, roles, strict=True)) if k != at]
-    plain, real, imag = ([s for s, r in rest if r == role] for role in (None, "real", "imag"))
-    title, notes = " ".join(cell for row in before for cell in row), []
-    if any(own.label.strip() for own in series):  # a data frame's index has no label
-        plain = [own for own in plain if own.label.strip() or own is not series[0]]
-    if "other" in roles and (not plain or roles[at] == "other"):
-        label = series[roles.index("other")].label
-        raise ValueError(f"it has {label!r}; give hertz, and absorption, impedance or admittance")
-    if "polar" in roles:
-        raise ValueError("give real and imaginary parts, not magnitude and phase")
-    if len(real) == len(imag) == 1 and name is None:
-        values, label = _values(real[0]), f"{real[0].label} {imag[0].label}"
-        values = values + 1j * _values(imag[0], len(series[0].entries))[: len(values)]
-        if len(values) < len(_values(imag[0])):
-            _values(real[0], len(series[0].entries))
-    elif (real or imag) and name is None:
+def _numbers(
+    table: Sequence[Sequence[Cell]], units: list[str], separator: str, notes: list[str]
+) -> Iterable[Array]:
+    """The frequencies and each part. A cell's unit, as in 1k or 45%, wins over its series's."""
+    reader = cells.Numbers(separator)
+    if "Pa·s/m" in units:  # no wall has 1.25 of them, but it may have 1250
+        reader.doubted = {".", ","}
+    split = [[number_and_unit(text) for _, text in own] for own in table]
+    texts = _without_thousands([[text for text, _ in own] for own in split], notes)
+    texts[:1] = _without_thousands(texts[:1], notes)  # a header is often typed by another hand
+    for k, own in enumerate(table):
+        places = [place for place, _ in own]
+        values = reader.read(texts[k], places.__getitem__, is_real=k == 0 or len(table) > 2)
+        yield values * [_SCALES.get(unit or units[k], 1) for _, unit in split[k]]
+    reader.require_no_doubt()
+
+
+def _coefficients(values: Array, notes: list[str]) -> Array:
+    if values.max() > MOST_COEFFICIENT:
+        raise ValueError(
+            f"an absorption coefficient is a share such as 0.45, not a percentage, got "
+            f"{values.max():g}. Add a first line that says only 'absorption in %'; or {ADVICE}"
+        )
+    if -_NOISE <= values.min() < 0:
+        notes.append(f"coefficients of down to {values.min():g} are taken as noise, and as 0")
+        return values.clip(min=0)
+    return values
+
+
+def _table(parts: Parts, quantity: str | None, separator: str, notes: list[str]) -> MaterialTable:
+    own, table = parts[0], _filled(parts, notes)
+    is_complex = len(parts) > 1 or any((cells.number(text) or 0).imag for _, text in table[1])
+    quantity = quantity or headings.quantity(own, is_complex)
+    kind = quantity.split()[-1]
+    if kind == "absorption" and is_complex:
+        raise ValueError("absorption coefficients must be real")
+    is_a_part = headings.stated({"real", "imag"}, own.tags, own.titles)
+    if kind != "absorption" and is_a_part and not is_complex:
         raise ValueError("it needs one real and one imaginary part")
-    else:
-        if len(plain) == 2 and not any(own.label.strip() for own in plain):
-            if not (np.abs(_values(plain[1]) - 0.5) <= 0.5).all():
-                raise ValueError("its values need a header, such as: f, Re Z, Im Z")
-            notes, plain = ["of two unnamed series, the second is taken as scattering"], plain[:1]
-        elif len(plain) > 1 and not any(own.label.strip() for own in plain):
-            raise ValueError(f"its {len(plain)} series of values need names")
-        own = _chosen([(own.label.strip(), own) for own in plain], name)
-        # Data sheets leave their lowest bands blank.
-        first = next(k for k, (_, cell) in enumerate(own.entries) if cell.strip(" -–—"))
-        own, frequencies = (s._replace(entries=s.entries[first:]) for s in (own, frequencies))
-        values, label = _values(own), own.label
-    is_complex = bool(real or values.imag.any())
-    kinds = {k: p for k, p in _KINDS.items() if k != "absorption" or not is_complex}
-    kind = _match(kinds, label) or _match(kinds, title) or "absorption" * (not is_complex)
-    if not kind:
-        raise ValueError("its header must say whether it holds the impedance or the admittance")
-    hertz = _values(frequencies, len(values))
-    check.require(hertz.imag == 0, "each frequency", hertz, "real")
-    words = _words(f"{label} {title}")
-    if kind == "impedance" and re.search(_KILO, words):
-        values, words = 1000 * values, "pa"
-    factor = _TIME_FACTOR.search(cells.tidy(text)[0].lower())
-    return MaterialTable(
-        kind,
-        hertz.real,
-        values.real if kind == "absorption" else values,
-        tuple(notes),
-        bool(re.search(_WITH_UNITS, words)),
-        bool(re.search(_NORMAL, words)),
-        (-1 if factor[1] == "-" else 1) if factor else 0,
-    )
+    unit, hertz_unit = headings.unit(own, kind), headings.frequency_unit(own)
+    hertz, values, *imag = _numbers(table, [hertz_unit, unit, unit], separator, notes)
+    hertz, values = hertz.real, values + 1j * sum(imag)
+    if hertz.max() <= _LOWEST_HEARD and not (hertz_unit or number_and_unit(table[0][-1][1])[1]):
+        raise ValueError(f"its frequencies end at {hertz.max():g}; write Hz or kHz in their header")
+    if kind == "absorption":
+        values = _coefficients(values.real, notes)
+    source = " and ".join(repr(label) for label in map(_label, parts) if label) or "the table"
+    read = f"{quantity} in {unit}" if unit else quantity
+    notes.insert(0, f"{source}: read as {read}, from {hertz[0]:g} to {hertz[-1]:g} Hz")
+    return MaterialTable(kind, hertz, values, (), "Pa" in unit, is_normal=kind != quantity)
 
 
-def read_material_table(path: PathLike, name: str | None) -> MaterialTable:
+def read_material_table(path: PathLike, name: str | None, quantity: str | None) -> MaterialTable:
     if (file := as_text(read_bytes(path))) is None:
         raise ValueError("it is not text; save the table as CSV")
-    text = file.read()
-    return (_from_json if re.match(r"\s*(\{|\[\s*\{)", text) else _from_text)(text, name)
+    text, notes = file.read(), list[str]()
+    if re.match(r'\s*\[?\s*\{\s*["}]', text):
+        series, separator = [*material_layout.series_in_json(json.loads(text), [])], ","
+    else:
+        series, separator = material_layout.series_in_text(text)
+    if name is None and len(series) == 2 and not any(map(_label, series)):
+        parts = _unnamed_pair(series[0], series[1], quantity, notes)
+    else:
+        parts = _chosen(_paired([own for own in series if "aside" not in own.tags]), name, quantity)
+    if fault := parts[0].fault or parts[-1].fault:
+        raise ValueError(fault)
+    table = _table(parts, quantity, separator, notes)
+    is_real = not table.values.imag.any()
+    if is_real and table.kind != "absorption" and any("phase" in own.tags for own in series):
+        raise ValueError("give real and imaginary parts, not magnitude and phase")
+    unread = {_label(own) for own in series if name is None} - {*map(_label, parts)}
+    if skipped := sorted({*parts[0].skipped, *unread} - {""}):
+        notes.append(f"not read: {_listed(skipped)}")
+    if sign := 0 if is_real else headings.time_sign(text):
+        notes.append(f"the file gives the time factor e^({'+' if sign > 0 else '−'}iωt)")
+    return table._replace(notes=tuple(notes), time_sign=sign)

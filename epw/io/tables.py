@@ -9,7 +9,7 @@ from epw import _checks as check
 from epw._checks import Array
 from epw._files import PathLike
 from epw.geometry.domain import Rule
-from epw.io import columns, summaries
+from epw.io import columns
 from epw.io.reading import as_text, npy_array, read_bytes
 from epw.io.text_table import read_text_table
 
@@ -28,6 +28,10 @@ _OTHER_FORMATS = {
 }
 
 
+def _text(entry: object) -> str:
+    return entry.decode("latin-1") if isinstance(entry, bytes) else str(entry)
+
+
 def _from_array(table: Array, with_values: bool) -> Array:
     if table.dtype.names and table.ndim == 1:
         named = [columns.column(name) for name in table.dtype.names]
@@ -38,8 +42,8 @@ def _from_array(table: Array, with_values: bool) -> Array:
         raise ValueError(f"the array must have one row for each point, got shape {table.shape}")
     if not len(table):
         raise ValueError("there are no rows of numbers")
-    parts = []
-    for place in columns.wanted(named, with_values):
+    places = columns.wanted(named, with_values)
+    for place in places:
         name, column = named[place].role, arrays[place]
         if column.dtype.kind not in "iufc" or column.ndim > 1:
             raise ValueError(f"column {name} must hold single numbers, got {column.dtype}")
@@ -49,16 +53,9 @@ def _from_array(table: Array, with_values: bool) -> Array:
                 f"row {bad.argmax() + 1}, column {place + 1} ({name}): {column[bad][0]} is not a "
                 "finite real number"
             )
-        parts.append(column.real)
-    found = np.column_stack([*parts, column.imag]).astype(float)[:, : 5 if with_values else 3]
-    for texts in (array for array in arrays if array.dtype.kind in "SU" and array.ndim == 1):
-        labels = np.char.decode(texts, "latin-1") if texts.dtype.kind == "S" else texts
-        matches = enumerate(map(summaries.is_summary, labels))
-        summaries.require_none([(k, f"row {k + 1}", m) for k, m in matches if m], found[:, :3])
-    for place in columns.watched(named, with_values):
-        entries, which = np.unique(arrays[place], axis=0, return_inverse=True)
-        entries = entries.astype(float) if entries.dtype.kind in "iuf" else entries
-        columns.require_harmless(named[place], entries.tolist(), which, found)
+    found = columns.joined([arrays[place] for place in places])
+    skipped = {k: [*map(_text, array)] for k, array in enumerate(arrays) if k not in places}
+    columns.require_skippable(named, skipped, found, lambda k: f"row {k + 1}")
     return found
 
 
@@ -86,7 +83,7 @@ def read_points(path: PathLike) -> Array:
     >>> read_points(folder / "points.txt")
     array([[1., 2., 3.]])
     """
-    return np.array(_read(path, with_values=False))
+    return _read(path, with_values=False)
 
 
 def read_samples(path: PathLike) -> tuple[Array, Array]:

@@ -1,4 +1,5 @@
 import json
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -66,6 +67,12 @@ def test_walls_take_materials():
     row = json.loads(result.stdout)["response"][0]
     assert complex(row["re"], row["im"]) == pytest.approx(field((4, 3, 2)), rel=3e-3)
     assert "rug: absorption 0.2 to 0.4: below 63 Hz and above 125 Hz" in result.stderr
+
+
+def test_a_colon_may_be_in_the_name_of_a_material():
+    Path("t.csv").write_text("normal absorption\nMaterial,63,125\nCurtain 1:2,.2,.4\nRug,.1,.1")
+    command = [*shlex.split(ROOM), "--frequency", "20", "--wall", "all=@t.csv:Curtain 1:2"]
+    assert "'Curtain 1:2': read as normal absorption" in run(command).stderr
 
 
 def test_a_band_and_a_wav_file_give_an_impulse_response():

@@ -7,7 +7,7 @@ import pytest
 import scipy.io
 
 import epw
-from epw.io import cells, reading
+from epw.io import cells, reading, text_table
 
 POINTS, VALUES = np.array([[0.5, -1.25, 2], [0.001, 0, -3.5]]), np.array([1.5 - 2j, -0.25 + 0.004j])
 ROWS = "0.5,-1.25,2,1.5,-2\n0.001,0,-3.5,-0.25,0.004\n"
@@ -82,6 +82,9 @@ FORMS = {
     "commented units": "# x y z re im\n# m m m Pa Pa\n" + ROWS,
     "a header twice": "# x y z re im\n" + ROWS.replace("-2\n", "-2\n# x y z re im\n"),
     **{f"prose: {text}": f"# {text}\n{ROWS}" for text in PROSE},
+    "a count": "2\n" + ROWS,
+    "tabs and spaces": ROWS.replace(",", "\t").replace("\t0\t", " 0 "),
+    "a label with a hash": "mic,x,y,z,re,im\n" + beside(ROWS, "Mic #1", "Mic #2"),
     "CR": CLEAN.replace("\n", "\r"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
 }
@@ -216,6 +219,9 @@ def test_one_real_value(saved):
         (ROWS.replace(".", ","), "decimal commas need"),
         (GERMAN + "1.234;0;0;0;0", "decimal mark is ambiguous"),
         ("1\t2\t3\t1,234", "may mark decimals or thousands"),
+        ("1;2;3;980\n1;2;4;1.250", "may mark decimals or thousands"),
+        ("3\n" + ROWS, "announces 3 rows, but 2 follow"),
+        ("2\n7 0.5 1 2\n8 1.5 0 2", "column 1 is ambiguous"),
         ("x,y,z,re,im\n", "no rows"),
         ("1,2,3\n", "either the columns re and im"),
         ("just words", "no header"),
@@ -262,6 +268,20 @@ def test_long_tables_take_the_quick_way(form, saved, monkeypatch):
         np.testing.assert_array_equal(values, np.tile(VALUES, repeats))
         counts.append(len(calls) - sum(counts))
     assert counts[0] == counts[1]
+
+
+def test_a_counted_list_may_number_its_points(saved):
+    for text in ("2\n0.5 -1.25 2\n0.001 0 -3.5", "2\n40 0.5 -1.25 2\n41 0.001 0 -3.5"):
+        np.testing.assert_array_equal(epw.read_points(saved(text)), POINTS)
+    with pytest.raises(ValueError, match="column 1 is ambiguous"):
+        epw.read_points(saved("2\n40 0.5 -1.25 2\n7 0.001 0 -3.5"))
+
+
+def test_rows_and_decimal_marks_carry_over_between_blocks(saved, monkeypatch):
+    monkeypatch.setattr(text_table, "_BLOCK", 3)
+    np.testing.assert_array_equal(epw.read_samples(saved(ROWS * 4))[1], np.tile(VALUES, 4))
+    with pytest.raises(ValueError, match=r"a comma at line 2.* a point at line 5"):
+        epw.read_samples(saved(GERMAN + "1;2;3;4;5\n1;2;3;4.5;5"))
 
 
 def test_a_fault_far_down_is_found(saved):
