@@ -1,10 +1,15 @@
-"""Derivations of the mathematics that the library relies on, with each step checked by SymPy.
+"""Written proofs of the library's mathematics, with their algebra checked by SymPy.
 
-Each module derives one result, and each of its ``test_`` functions is one step. Statement numbers
-are those of Nicola Galante's thesis on evanescent plane waves in three dimensions. A module's
-docstring says what holds for all degrees, what is checked up to a degree, and what is quoted.
-SymPy checks the algebra of a step; the induction or inequality that joins steps is in words.
-`strength` collects which statements are proved for all degrees, from marks on the steps.
+Each module proves one result, and each of its ``test_`` functions is one step. Statement numbers
+are those of Nicola Galante's thesis on evanescent plane waves in three dimensions. These are not
+formal proofs. A module's docstring ends with its account, in lines of three kinds:
+
+    Checked    what SymPy computes, and for which degrees
+    Argued     what only the words of the docstrings establish
+    Quoted     what is taken from the literature, beyond what the modules it rests on take
+
+A statement's formula is a function, which the step that concludes the statement calls.
+`strength` collects what each statement rests on, from marks on the steps.
 
 Nothing here uses floating point or imports the library.
 """

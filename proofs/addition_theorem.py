@@ -10,9 +10,10 @@ which both sides obey one recurrence. It needs no branch and no analytic continu
 Write a·b = a₃b₃ + (a₋b₊ + a₊b₋)/2, and expand each product in (a·b) T_ℓ by the rules of
 `harmonics`. What results are products of two harmonics of one order n, and of degrees ℓ ± 1.
 
-For all ℓ: the induction, and from it both printed forms.
-Up to degree 4: both forms again, from the thesis's definitions.
-Quoted: nothing beyond `harmonics` and `legendre_recurrences`.
+Checked for all ℓ: the start, and the coefficients of the recurrence on both sides.
+Checked up to degree 4: both printed forms, from the thesis's definitions.
+Argued: the induction, and how the products are collected.
+Quoted: nothing.
 """
 
 import sympy as sp
@@ -31,12 +32,6 @@ def collected(first, second, degree=ell, order=n):
         pair = df.coupling(degree, order - step, step)
         total += weight * pair[first] * pair[second]
     return total
-
-
-@rests_on()
-def test_start():
-    """T_0 = 1/4π."""
-    assert df.polynomial_harmonic(0, 0, (0, 0, 1)) ** 2 == 1 / (4 * sp.pi)
 
 
 @rests_on("harmonics.coupling_coefficients")
@@ -63,20 +58,27 @@ def test_no_order_is_missing():
         assert df.coupling(ell, sign * (ell + 2), -sign)[1] == 0
 
 
-@rests_on("start", "no_order_is_missing", "legendre_recurrences.same_order")
-def test_legendre_side_obeys_the_recurrence():
-    """By Bonnet's recurrence, (2ℓ + 1) P_ℓ obeys the same one, which ends the induction."""
-    x, before, here = sp.symbols("x before here")
-    after = ((2 * ell + 1) * x * here - ell * before) / (ell + 1)
-    right = collected(0, 0) * (2 * ell - 1) * before + collected(1, 1) * (2 * ell + 3) * after
-    assert sp.cancel(x * (2 * ell + 1) * here - right) == 0
-
-
-@rests_on("legendre_side_obeys_the_recurrence", proves="4.3")
+@rests_on()
 def test_conjugate_may_be_dropped():
     """Conjugating Y_ℓ^m(x) reflects φ. That changes neither d↑·x nor, therefore, the sum."""
     product = df.direction((0, 0, 0), t).dot(df.real_direction(theta, phi))
     assert df.vanishes(product - product.subs(phi, -phi))
+
+
+@rests_on(
+    "no_order_is_missing",
+    "conjugate_may_be_dropped",
+    "legendre_recurrences.same_order",
+    proves="4.3",
+)
+def test_proposition_follows():
+    """The right side starts at T_0, and by Bonnet's recurrence it obeys that of T_ℓ."""
+    assert df.polynomial_harmonic(0, 0, (0, 0, 1)) ** 2 == df.addition_factor(0)
+    x, before, here = sp.symbols("x before here")
+    after = ((2 * ell + 1) * x * here - ell * before) / (ell + 1)
+    below, above = df.addition_factor(ell - 1) * before, df.addition_factor(ell + 1) * after
+    right = collected(0, 0) * below + collected(1, 1) * above
+    assert sp.cancel(x * df.addition_factor(ell) * here - right) == 0
 
 
 @rests_on(proves="4.3")
@@ -88,5 +90,5 @@ def test_proposition(max_degree=4):  # noqa: PT028
             df.upward_harmonic(degree, m, t) * df.harmonic(degree, m, theta, phi)
             for m in df.orders(degree)
         )
-        assert df.vanishes(total - (2 * degree + 1) / (4 * sp.pi) * sp.legendre(degree, product))
+        assert df.vanishes(total - df.addition_factor(degree) * sp.legendre(degree, product))
         assert df.vanishes(total - total.subs(phi, -phi))

@@ -8,16 +8,19 @@ For the weight sin θ₁ ζ^s e^(−ζ) with s > −1, and z = 1 + ζ/2κ,
 Every term is positive. So the density of ζ in Section 6.3, for degrees up to L, is a mixture of the
 gamma densities of shapes n + s + 1, 0 ≤ n ≤ 2L, with positive weights.
 
-For all ℓ: the terms of the sum, and with them the mixture.
-Up to degree 2: the integral over the angles, from Definition 5.1. Up to degree 5: the whole sum.
-For L = 3: the mixture.
-Quoted: Euler's integral for Γ. The first line, for all ℓ, is in `orthogonality`.
+Checked for all ℓ: the terms of the sum.
+Checked up to degree 2: the integral over the angles, from Definition 5.1.
+Checked up to degree 5: the whole sum.
+Checked for L = 3: the mixture.
+Argued: that the terms add up to the sum and to the mixture. The first line is in `orthogonality`.
+Quoted: Euler's integral for Γ.
 """
 
 import sympy as sp
 from sympy import binomial, factorial, gamma, pi
 
 from proofs import definitions as df
+from proofs.strength import rests_on
 
 ell, j, i, kappa, zeta, shape = sp.symbols("ell j i kappa zeta shape", positive=True)
 s = shape - 1
@@ -54,16 +57,18 @@ def test_integral_over_the_angles():
         assert df.vanishes(4 * pi**2 * total - expected)
 
 
+@rests_on()
 def test_argument():
     """2z² − 1 = 1 + 2u, with u = (ζ/κ)(1 + ζ/4κ)."""
     assert df.vanishes(2 * z**2 - 1 - (1 + 2 * zeta / kappa * (1 + zeta / (4 * kappa))))
 
 
+@rests_on("argument", "legendre_recurrences.derivatives_at_one", "orthogonality.densities")
 def test_term():
     """Expand P_ℓ(1 + 2u) by Taylor's formula and u^j by the binomial theorem, then integrate."""
     taylor = df.derivative_at_one(ell, j) * 2**j / factorial(j)
     power = binomial(j, i) * kappa**-j * (4 * kappa) ** -i
-    term = 2 * pi * taylor * power * gamma(i + j + s + 1)
+    term = df.alpha_form(taylor * power * gamma(i + j + s + 1))
     assert df.ratio(term, df.alpha_term(ell, j, i, kappa, s)) == 1
 
 

@@ -4,9 +4,10 @@ With x = 2z² − 1 and z = 1 + ζ/2κ, let N_ℓ^k = ∫ ζ^k P_ℓ(x) ζ^s e^(
 Then `definitions.next_moments` gives N^0, N^1 and N^2 at degree ℓ + 1 from those at ℓ and ℓ − 1.
 It starts from N_0^k = Γ(s + k + 1), and from zeros for P_{−1}.
 
-For all ℓ and s > −1: the recurrence.
-Up to degree 4: that it gives the double sum of `alpha`.
-Quoted: nothing beyond `orthogonality` and `legendre_recurrences`.
+Checked for all ℓ and s > −1: that four vanishing integrals give the recurrence.
+Checked up to degree 4: that it gives the double sum of `alpha`.
+Argued: that those integrals vanish.
+Quoted: nothing.
 """
 
 import sympy as sp

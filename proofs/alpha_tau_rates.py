@@ -12,9 +12,11 @@ The proof squeezes α_ℓ⁻² between moments M_n = ∫ z^n ζ^s e^(−ζ) dζ,
 
     M_2ℓ − ℓ M_{2ℓ−2} ≤ α_ℓ⁻²/(2π C(2ℓ, ℓ)) ≤ M_2ℓ.
 
-For all ℓ, κ and s: the squeeze, the moments and every limit.
-Up to degree 8: the squeeze again, and the binomial sum in the account of the printed proof.
-Quoted: Stirling's formula, Bernoulli's inequality, dominated convergence for series.
+Checked for all ℓ, κ and s: the leading coefficient, the terms of the moments, and every limit.
+Checked up to degree 8: the squeeze, and the binomial sum in the account of the printed proof.
+Argued: the squeeze for all degrees; the sum of the moments' terms; the passage from the rates to
+the bounds and to Lemma 5.7.
+Quoted: Stirling's formula; Bernoulli's inequality; dominated convergence for series.
 """
 
 import sympy as sp
@@ -31,6 +33,11 @@ HALF = df.HALF
 def moment_term(power, index):
     """Term `index` of M_power, from the binomial expansion of z^power."""
     return binomial(power, index) * (2 * kappa) ** (index - power) * gamma(power - index + shape)
+
+
+def term_rate(ell, kappa, r):
+    """The asymptote of (2ℓ + 1) β_ℓ² j_ℓ(κr)², in Lemma 5.7."""
+    return 2 * kappa**2 * r ** (2 * ell)
 
 
 def printed_constant(degree, m):
@@ -141,6 +148,6 @@ def test_plane_waves_as_densities():
     """
     r = sp.Symbol("r", positive=True)
     term = (2 * ell + 1) * (df.beta_rate(ell, kappa) * df.bessel_term(ell, 0, kappa * r)) ** 2
-    assert df.limit(term / (2 * kappa**2 * r ** (2 * ell)), ell) == 1
+    assert df.limit(term / term_rate(ell, kappa, r), ell) == 1
     on_sphere = df.tau_rate(ell, kappa, s) ** 2 * term.subs(r, 1) / (4 * pi)
     assert df.limit(on_sphere / (4 * pi**2 * exp(2 * kappa) * 2**s * ell ** (s - 1)), ell) == 1

@@ -7,10 +7,10 @@ With j = j_ℓ(κ) and j₊ = j_{ℓ+1}(κ),
 The first is the thesis's formula with j_{ℓ−1} eliminated. It also gives β_ℓ j_ℓ(κr) from ratios of
 Bessel functions, where either factor alone would overflow or underflow.
 
-For all ℓ: every step but the first.
-Up to degree 4: that the power series is SymPy's j_ℓ, in its first four terms.
-Quoted: the power series of j_ℓ; Stirling's formula. The integrals over the sphere are in
-`orthogonality`.
+Checked for all ℓ: the ladder relations, the antiderivative, the printed formula and the limits.
+Checked up to degree 4: that the power series is SymPy's j_ℓ, in its first four terms.
+Argued: that j_ℓ may be replaced by the first term of its series.
+Quoted: the power series of j_ℓ; Stirling's formula.
 """
 
 import sympy as sp
@@ -54,7 +54,7 @@ def test_norm_is_the_quadratic_form():
 
     x³ times the quadratic form is an antiderivative, and it vanishes at x = 0.
     """
-    integrand = x**2 * j**2 + x**2 * derivative(j) ** 2 + ell * (ell + 1) * j**2
+    integrand = df.beta_integrand(ell, x, j, derivative(j))
     antiderivative = sp.expand(x**3 * df.beta_form(ell, x, j, j_next))
     assert df.vanishes(derivative(antiderivative) - integrand)
     assert antiderivative.subs(x, 0) == 0

@@ -3,8 +3,9 @@
 On a cell's boundary, x = ∂ₙu − iηu comes in and y = −∂ₙu − iηu goes out, for a real η > 0. A wall
 of admittance β has ∂ₙu − iκβu = g, with n outward. Each step states its own formula.
 
-For all values of the symbols, and all degrees j ≥ 1: every step.
-Quoted: the generating function of the Legendre polynomials.
+Checked for all values of the symbols, and all degrees j ≥ 1: the formula of each step.
+Argued: the integrals over cells and faces that turn those formulas into a method and its error.
+Quoted: the generating function of the Legendre polynomials; the divergence theorem.
 """
 
 import sympy as sp

@@ -10,11 +10,13 @@ of finite degree has a Herglotz density, whose cubature sums converge to it with
 P → ∞. So any λ > 0 is met by a large enough P. What the lemma does prove is instability for
 λ = 0, and for every λ if P may grow at most exponentially with ℓ.
 
-For all ℓ and P: the lemma, the density of b_ℓ^m (Section 3.2), and both readings of the theorem.
-Up to degree 5: the bound on |Y_ℓ^m| again. For P ≤ 5: Cauchy–Schwarz.
-For degree 1 and six directions: the cubature's coefficients.
-Quoted: Cauchy–Schwarz; cubature sums of a continuous function converge in equidistributed points,
-which is how the thesis's nearly uniform directions are read.
+Checked for all ℓ and P: the constants of the lemma and of the density of b_ℓ^m, and the limits.
+Checked up to degree 5: the bound on |Y_ℓ^m|.
+Checked for degree 1 and six directions: the cubature's coefficients.
+Argued: the inequalities of the lemma, and both readings of the theorem, for which the thesis's
+nearly uniform directions are taken to be equidistributed.
+Quoted: the Cauchy–Schwarz inequality; cubature sums of a continuous function converge in
+equidistributed points.
 """
 
 import itertools
@@ -63,7 +65,7 @@ def test_lemma():
     The basis is orthonormal, so η ≥ |1 − c| ≥ 1 − |c|. By the addition theorem no |Y_ℓ^m|
     exceeds γ_ℓ^0. Bound |c| with that and Cauchy–Schwarz, and solve for ‖μ‖.
     """
-    largest = 4 * pi * df.gamma_constant(ell, 0) * sqrt(size) * norm / (beta * sqrt(size))
+    largest = df.modal_coefficient(ell, df.gamma_constant(ell, 0), beta) / I**ell * norm
     assert sp.simplify(largest.subs(norm, bound(beta))) == 1 - eta
 
 
@@ -71,7 +73,7 @@ def test_lemma():
 def test_herglotz_density():
     """By Jacobi–Anger, the density Y_ℓ^m gives 4π i^ℓ ‖Y_ℓ^m‖² b_ℓ^m/β_ℓ, and no other mode."""
     square = 4 * pi * df.gamma_constant(ell, 0) ** 2 / (2 * ell + 1)
-    assert sp.simplify(herglotz_factor() * 4 * pi * I**ell * square / beta) == 1
+    assert sp.simplify(herglotz_factor() * df.expansion_factor(ell) * square / beta) == 1
 
 
 @rests_on("herglotz_density", "orthogonality.spherical_waves")

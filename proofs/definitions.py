@@ -84,6 +84,11 @@ def bessel_term(ell: Exact, k: Exact, x: Exact) -> sp.Expr:
     return scale * (-1) ** k * x ** (ell + 2 * k) / (factorial(k) * gamma(ell + k + 3 * HALF))
 
 
+def beta_integrand(ell: Exact, x: Exact, j: Exact, slope: Exact) -> sp.Expr:
+    """κ³ β_ℓ⁻² is its integral over 0 < x < κ, for j = j_ℓ(x) and slope = j_ℓ′(x)."""
+    return x**2 * j**2 + x**2 * slope**2 + ell * (ell + 1) * j**2
+
+
 def beta_form(ell: Exact, kappa: Exact, j: Exact, j_next: Exact) -> sp.Expr:
     """β_ℓ⁻² in terms of j = j_ℓ(κ) and j_next = j_{ℓ+1}(κ)."""
     return (1 + ell / kappa**2) * j**2 + j_next**2 - (2 * ell + 2) / kappa * j * j_next
@@ -100,6 +105,11 @@ def beta_rate(ell: Exact, kappa: Exact) -> sp.Expr:
 def gamma_constant(ell: Exact, m: Exact) -> sp.Expr:
     """γ_ℓ^m, which gives Y_ℓ^m the norm 1."""
     return sqrt((2 * ell + 1) * factorial(ell - m) / factorial(ell + m) / 4) / sqrt(pi)
+
+
+def addition_factor(ell: Exact) -> sp.Expr:
+    """The factor of P_ℓ in the addition theorem."""
+    return (2 * ell + 1) / (4 * pi)
 
 
 def rodrigues(ell: int, m: int, w: Exact) -> sp.Expr:
@@ -205,10 +215,15 @@ def wigner_d(ell: int, m: int, n: int, c: Exact, s: Exact) -> sp.Expr:
     )
 
 
+def wigner_phase(m: Exact, n: Exact, angles: Vector) -> sp.Expr:
+    """D_ℓ^{m,n} over d_ℓ^{m,n}."""
+    return exp(I * (n * angles[1] + m * angles[2]))
+
+
 def wigner_D(ell: int, m: int, n: int, angles: Vector) -> sp.Expr:
     """D_ℓ^{m,n} of Definition 4.8."""
     half = HALF * angles[0]
-    return exp(I * (n * angles[1] + m * angles[2])) * wigner_d(ell, m, n, cos(half), sin(half))
+    return wigner_phase(m, n, angles) * wigner_d(ell, m, n, cos(half), sin(half))
 
 
 def density(ell: int, m: int, angles: Vector, t: Exact) -> sp.Expr:
@@ -218,7 +233,25 @@ def density(ell: int, m: int, angles: Vector, t: Exact) -> sp.Expr:
     )
 
 
+# The expansion of a plane wave
+
+
+def expansion_factor(ell: Exact) -> sp.Expr:
+    """The factor of j_ℓ(κ|x|) conj(Y_ℓ^m(conj d)) Y_ℓ^m(x/|x|) in Theorem 4.7."""
+    return 4 * pi * I**ell
+
+
+def modal_coefficient(ell: Exact, density: Exact, beta: Exact) -> sp.Expr:
+    """The coefficient of b_ℓ^m in Proposition 4.10, from ã_ℓ^m(y) and β_ℓ."""
+    return 4 * pi * I**ell * sp.conjugate(density) / beta
+
+
 # The normalisation of the densities, for the weight sin θ₁ ζ^s e^(−ζ)
+
+
+def alpha_form(integral: Exact) -> sp.Expr:
+    """α_ℓ⁻², from the integral of P_ℓ(2z² − 1) ζ^s e^(−ζ)."""
+    return 2 * pi * integral
 
 
 def alpha_term(ell: Exact, j: Exact, i: Exact, kappa: Exact, s: Exact) -> sp.Expr:

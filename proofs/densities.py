@@ -8,11 +8,14 @@ The first line is Y_ℓ^m(R d) = Σ_n D_ℓ^{n,m} Y_ℓ^n(d) at the conjugate of
 The second is then the addition theorem, and the third is its diagonal. The kernel of the
 normalised densities has the further factor α_ℓ².
 
-For all ℓ: the three lines, by that argument; Proposition 4.10; the symmetries.
-Up to degree 2, from Definition 5.1: the first line, and the second with one wave upward.
-Up to degree 3: the first line with θ₂ = θ₃ = 0.
-Up to degree 6: the third line.
-Quoted: nothing beyond `rotation`, `addition_theorem` and `jacobi_anger`.
+Checked for all ℓ: the products and conjugates of directions, the factor in Proposition 4.10, and
+the symmetries of the directions.
+Checked up to degree 2, from Definition 5.1: the first line, and the second with one wave upward.
+Checked up to degree 3: the first line with θ₂ = θ₃ = 0.
+Checked up to degree 6: the third line.
+Argued: the three lines for all degrees, from the rotation formula and the addition theorem, and
+with them Proposition 4.10.
+Quoted: nothing.
 """
 
 import sympy as sp
@@ -47,6 +50,10 @@ def test_conjugate_direction():
     assert all(df.vanishes(entry) for entry in df.direction(angles, t).conjugate() - turned)
     for row in ((1, I, 0), (1, -I, 0), (0, 0, 1)):
         assert upward.conjugate().dot(row) == sp.conjugate(upward.dot(row))
+    ell, beta = sp.symbols("ell beta", positive=True)
+    density, wave = sp.symbols("density wave")  # ã_ℓ^m(y), and j_ℓ Y_ℓ^m = b_ℓ^m/β_ℓ
+    term = df.expansion_factor(ell) * density.conjugate() * wave
+    assert df.vanishes(df.modal_coefficient(ell, density, beta) * beta * wave - term)
 
 
 def test_density_is_a_harmonic():
@@ -67,7 +74,7 @@ def test_kernel():
             sp.conjugate(df.density(degree, m, *first)) * df.density(degree, m, *second)
             for m in df.orders(degree)
         )
-        assert df.vanishes(total - (2 * degree + 1) / (4 * pi) * sp.legendre(degree, product))
+        assert df.vanishes(total - df.addition_factor(degree) * sp.legendre(degree, product))
 
 
 def test_norm():
@@ -78,7 +85,7 @@ def test_norm():
             (df.gamma_constant(degree, m) * df.legendre(degree, m, z)) ** 2
             for m in df.orders(degree)
         )
-        assert df.vanishes(total - (2 * degree + 1) / (4 * pi) * sp.legendre(degree, 2 * z**2 - 1))
+        assert df.vanishes(total - df.addition_factor(degree) * sp.legendre(degree, 2 * z**2 - 1))
 
 
 def test_symmetries_of_the_moduli():

@@ -9,9 +9,10 @@ With u_ℓ^m = j_ℓ(κr) Y_ℓ^m and A(ℓ, m) = √((ℓ² − m²)/(4ℓ² �
 By Jacobi–Anger, 4π i^ℓ u_ℓ^m = ∫ Y_ℓ^m(d) e^(iκ d·x) dσ(d). A derivative multiplies the density
 by iκ times a component of d, and `harmonics` expands that product.
 
-For all ℓ and m: the coefficients, by that argument.
-Up to degree 3: the formulas, by differentiating in Cartesian coordinates.
-Quoted: nothing beyond `harmonics`, `jacobi_anger` and `orthogonality`.
+Checked for all ℓ and m: the coefficients.
+Checked up to degree 3: the formulas, by differentiating in Cartesian coordinates.
+Argued: the differentiation under the integral.
+Quoted: nothing.
 """
 
 import sympy as sp

@@ -7,10 +7,12 @@ For d·d = 1 and m ≥ 0, with d± = d₁ ± i d₂,
 This agrees with the thesis at real directions and at the upward complex one. Multiplying Y_ℓ^m by
 d₃ or d± gives harmonics of degrees ℓ ± 1, with the coefficients of `definitions.coupling`.
 
-For all ℓ and m: the factors that make the two forms agree, and the coefficients for m ≥ 0.
-Negative orders follow by the reflection d₂ → −d₂, which turns Y_ℓ^m into (−1)^m Y_ℓ^(−m).
-Up to degree 4, for all orders: the two forms, the products and the norm.
-Quoted: nothing beyond `legendre_recurrences` and `legendre_expansion`.
+Checked for all ℓ and m: the factors that make the two forms agree, the coefficients for m ≥ 0, and
+their reflection.
+Checked up to degree 4, for all orders: the two forms, the products and the norm.
+Argued: the negative orders, by the reflection d₂ → −d₂, which turns Y_ℓ^m into (−1)^m Y_ℓ^(−m); the
+modes with ℓ − m < 2, by continuity.
+Quoted: nothing.
 """
 
 import sympy as sp

@@ -6,8 +6,9 @@ For x ≥ 0 and n = 0, 1, …, with erfcx(y) = e^(y²) erfc(y),
 
 Q(a, x) = Γ(a, x)/Γ(a) is fixed by Q(a, 0) = 1 and ∂Q/∂x = −x^(a−1) e^(−x)/Γ(a).
 
-For all n: the induction.
-Up to n = 6: the sum, against SymPy's own incomplete gamma function.
+Checked for all n: the start and the step.
+Checked up to n = 6: the sum, against SymPy's own incomplete gamma function.
+Argued: the induction.
 Quoted: nothing.
 """
 

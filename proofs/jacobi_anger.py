@@ -7,9 +7,13 @@ For r ≥ 0 and complex w,
 and term ℓ is at most (r(|w| + 1))^ℓ/ℓ! in modulus. With r = κ|x| and w = d·x/|x|, the addition
 theorem turns this into Theorem 4.7. The proof compares powers of r, so w is complex throughout.
 
-For all ℓ: the induction on the power of r, the majorant, and the passage to Theorem 4.7.
-Up to r⁸: the identity itself. Up to r³: Theorem 4.7 for the upward direction.
-Quoted: |j_ℓ(r)| is at most the first term of its series (Poisson's integral).
+Checked for all ℓ: the recurrence in the power of r, the ratios of the majorant, the rotation, and
+the factors of both statements.
+Checked up to r⁸: the identity itself.
+Checked up to r³: Theorem 4.7 for the upward direction.
+Argued: the induction on the power; that the series converges absolutely and may be reordered; the
+use of the addition theorem.
+Quoted: |j_ℓ(r)| is at most the first term of its series, by Poisson's integral.
 """
 
 import sympy as sp
@@ -21,9 +25,14 @@ from proofs.strength import rests_on
 ell, k, r, w = sp.symbols("ell k r w", positive=True)
 
 
+def factor(degree):
+    """That of j_ℓ(r) P_ℓ(w) in Proposition 4.6."""
+    return I**degree * (2 * degree + 1)
+
+
 def coefficient(degree, index):
     """The coefficient of (ir)^n P_ℓ(w) on the right, where n = ℓ + 2·index."""
-    return (2 * degree + 1) * df.bessel_term(degree, index, 1) / (-1) ** index
+    return factor(degree) / I**degree * df.bessel_term(degree, index, 1) / (-1) ** index
 
 
 def truncated(degree, power):
@@ -54,23 +63,24 @@ def test_majorant():
     absolutely and may be ordered by powers of r.
     """
     leading = df.derivative_at_one(ell, ell) / factorial(ell)
-    bound = (2 * ell + 1) * df.bessel_term(ell, 0, r) * leading * (w + 1) ** ell
+    bound = factor(ell) / I**ell * df.bessel_term(ell, 0, r) * leading * (w + 1) ** ell
     assert bound.subs(ell, 0) == 1
     assert df.ratio(bound.subs(ell, ell + 1), bound) == r * (w + 1) / (ell + 1)
 
 
-@rests_on("majorant", "addition_theorem.conjugate_may_be_dropped", proves="4.7")
+@rests_on("majorant", "addition_theorem.proposition_follows", proves="4.7")
 def test_rotated_direction():
     """d(y)·x = d↑·R⁻¹x, so Proposition 4.3 at R⁻¹x/|x| expands each P_ℓ as Theorem 4.7 has it."""
     *angles, t = sp.symbols("theta1:4 t", real=True)
     turn = df.rotation(angles)
     assert all(df.vanishes(entry) for entry in turn.T * turn - sp.eye(3))
     assert df.direction(angles, t) == turn * df.direction((0, 0, 0), t)
+    assert df.vanishes(df.expansion_factor(ell) * df.addition_factor(ell) - factor(ell))
 
 
 def test_identity():
     """Both sides have the same Taylor polynomial in r."""
-    right = sum(I**n * (2 * n + 1) * truncated(n, 8) * df.rodrigues(n, 0, w) for n in range(9))
+    right = sum(factor(n) * truncated(n, 8) * df.rodrigues(n, 0, w) for n in range(9))
     assert df.vanishes(right - sum((I * r * w) ** n / factorial(n) for n in range(9)))
 
 
@@ -79,7 +89,10 @@ def test_plane_wave_expansion():
     theta, phi, t = sp.symbols("theta phi t", real=True)
     phase = I * r * df.direction((0, 0, 0), t).dot(df.real_direction(theta, phi))
     right = sum(
-        I**n * truncated(n, 3) * df.upward_harmonic(n, m, t) * df.harmonic(n, m, theta, phi)
+        df.expansion_factor(n)
+        * truncated(n, 3)
+        * df.upward_harmonic(n, m, t)
+        * df.harmonic(n, m, theta, phi)
         for n, m in df.modes(3)
     )
-    assert df.vanishes(4 * sp.pi * right - sum(phase**n / factorial(n) for n in range(4)))
+    assert df.vanishes(right - sum(phase**n / factorial(n) for n in range(4)))

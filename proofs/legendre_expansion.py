@@ -6,9 +6,10 @@ For 0 ≤ m ≤ ℓ and complex w, with principal powers,
 
 So P_ℓ^m(z) ≥ 0 for z ≥ 1, and the same holds for −m. The lemma is right as printed.
 
-For all ℓ and m: the terms of Leibniz's rule, and the passage to negative orders.
-Up to degree 5: the whole sum, and the values on the cut.
-At single points: the branch.
+Checked for all ℓ and m: the terms of Leibniz's rule, and the passage to negative orders.
+Checked up to degree 5: the whole sum, and the values on the cut.
+Checked at single points: the branch.
+Argued: that the terms add up to the sum, and that principal powers combine.
 Quoted: Leibniz's rule.
 """
 
@@ -27,14 +28,13 @@ def leibniz(order, index):
     return binomial(ell + order, index) * falling
 
 
+def coefficient(degree, order, index):
+    """That of (w − 1)^(ℓ−m/2−k) (w + 1)^(m/2+k) in the lemma."""
+    count = binomial(degree, index) * binomial(degree, order + index)
+    return factorial(degree + order) / (2**degree * factorial(degree)) * count
+
+
 @rests_on()
-def test_leibniz_term():
-    """Differentiate (w − 1)^ℓ (w + 1)^ℓ, with m + k of the ℓ + m derivatives on the first."""
-    stated = factorial(ell + m) * binomial(ell, k) * binomial(ell, m + k)
-    assert df.ratio(leibniz(m, m + k), stated) == 1
-
-
-@rests_on("leibniz_term", proves="4.5")
 def test_negative_order():
     """Terms with equal powers give P_ℓ^(−m) = (ℓ − m)!/(ℓ + m)! P_ℓ^m."""
     assert (
@@ -42,19 +42,25 @@ def test_negative_order():
     )
 
 
+@rests_on("negative_order", proves="4.5")
+def test_leibniz_term():
+    """Differentiate (w − 1)^ℓ (w + 1)^ℓ, with m + k of the ℓ + m derivatives on the first."""
+    assert df.ratio(leibniz(m, m + k) / (2**ell * factorial(ell)), coefficient(ell, m, k)) == 1
+
+
 @rests_on(proves="4.5")
 def test_sum(max_degree=5):  # noqa: PT028
     """Multiplying by (w − 1)^(m/2) (w + 1)^(m/2) gives the lemma, for both signs of the order."""
     for degree, order in df.modes(max_degree, negative=False):
         total = sum(
-            binomial(degree, index)
-            * binomial(degree, order + index)
+            coefficient(degree, order, index)
             * (w - 1) ** (degree - df.HALF * order - index)
             * (w + 1) ** (df.HALF * order + index)
             for index in range(degree - order + 1)
-        ) / (2**degree * factorial(degree))
+        )
         for signed in (order, -order):
-            assert df.vanishes(df.legendre(degree, signed, w) - factorial(degree + signed) * total)
+            scale = factorial(degree + signed) / factorial(degree + order)
+            assert df.vanishes(df.legendre(degree, signed, w) - scale * total)
 
 
 def test_branch():

@@ -1,12 +1,15 @@
 """Small misprints in the thesis. None of them affects a result.
 
-Each step shows that the printed form fails and that the mended one holds, in the smallest case
-that tells them apart, or up to the degree in its loop. Nothing is quoted.
+Checked in the smallest case that tells them apart, or up to the degree in a step's loop: that the
+printed form fails, and that the mended one holds.
+Argued: nothing.
+Quoted: nothing.
 """
 
 import sympy as sp
 from sympy import I, Rational, factorial, gamma, pi, sqrt
 
+from proofs import completeness
 from proofs import definitions as df
 
 theta, phi = sp.symbols("theta phi", real=True)
@@ -19,7 +22,7 @@ def test_robin_coefficient():
     harmonic = df.harmonic(1, 1, theta, phi)
     wave = beta * j(kappa * r) * harmonic
     trace = (wave.diff(r) - I * kappa * wave).subs(r, 1).doit()
-    mended = kappa * beta * (j(kappa).diff(kappa) - I * j(kappa))
+    mended = 1 / completeness.coefficient(kappa, beta, j(kappa), j(kappa).diff(kappa))
     assert df.vanishes(trace - mended * harmonic)
     assert not df.vanishes(trace - df.gamma_constant(1, 1) * mended * harmonic)
 

@@ -1,6 +1,7 @@
 """The spherical waves and the Herglotz densities are orthonormal (Lemmas 1.2 and 5.5).
 
 Each space is defined as the closed span of its family, so orthonormality is all there is to prove.
+It also shows that the α_ℓ of Definition 5.1 is finite, positive and the same for all m.
 Both lemmas follow from Schur's relations,
 
     ∫ D_ℓ^{m,n} conj(D_q^{m′,n′}) sin θ₁ dθ = 8π²/(2ℓ + 1) if (ℓ, m, n) = (q, m′, n′), or else 0.
@@ -11,8 +12,11 @@ With X as in `wigner` and g_n = (m − n cos θ)/sin θ, two operators move alon
 
 They are adjoint for the weight sin θ, which carries every integral to the last column.
 
-For all ℓ: Schur's relations, the integrals of harmonics and their gradients, and both lemmas.
-Up to degree 3: the integrals over θ₁ again, on whole matrices.
+Checked for all ℓ: the two operators and their adjointness, the last column, and the constants of
+each norm.
+Checked up to degree 3: the integrals over θ₁, on whole matrices.
+Argued: the walk along a row that gives Schur's relations, and the separation of the integrals in
+both lemmas.
 Quoted: Euler's beta integral.
 """
 
@@ -120,21 +124,28 @@ def test_spherical_waves():
 
     So the product of two waves is a sum of radial integrals, each times one of the two integrals
     over the sphere. Those vanish for different modes, and do not depend on m for equal ones.
+    For those the radial integral is β_ℓ⁻², so the norm is 1.
     """
     r = sp.Symbol("r", positive=True)
     jacobian = (r * df.real_direction(theta, phi)).jacobian([r, theta, phi])
     metric = sp.diag(1, r**2, (r * sin(theta)) ** 2)
     assert all(df.vanishes(entry) for entry in jacobian.T * jacobian - metric)
+    kappa, j, slope = sp.symbols("kappa j slope", positive=True)
+    gradient = (kappa * slope) ** 2 / metric[0, 0] + j**2 * ell * (ell + 1) / metric[1, 1]
+    square = (j**2 + gradient / kappa**2) * r**2  # of j_ℓ(κr) Y_ℓ^m, on the sphere of radius r
+    assert df.vanishes(kappa**2 * square - df.beta_integrand(ell, kappa * r, j, slope))
 
 
-@rests_on("phases", "densities.conjugate_direction", proves="5.5")
+@rests_on("phases", "densities.conjugate_direction", proves="5.1 5.5")
 def test_densities():
     """ã_ℓ^m = Σ_n D_ℓ^{n,m} conj Y_ℓ^n(d↑), so the angles alone make different modes orthogonal.
 
     For equal ones they leave 4π² J Σ_n |Y_ℓ^n(d↑)|², where the sum is (γ_ℓ^0)² P_ℓ(2z² − 1). So
     α_ℓ⁻² = 2π ∫ P_ℓ(2z² − 1) ζ^s e^(−ζ) dζ for every m, which is finite and positive.
     """
-    assert sp.cancel(4 * pi**2 * ENTRY * df.gamma_constant(ell, 0) ** 2) == 2 * pi
+    legendre = sp.Symbol("P_ell")
+    over_the_angles = 4 * pi**2 * ENTRY * df.addition_factor(ell) * legendre
+    assert sp.cancel(over_the_angles / df.alpha_form(legendre)) == 1
 
 
 def test_whole_matrices():

@@ -9,8 +9,9 @@ E(a) Σ (w·e)ⁿ/(n+1)!. Where w is small, the triangle (0, b, c) has the integ
 
     (b×c) Σ h_n(w·b, w·c)/(n+2)!,    h_n(p, q) = Σ_j p^j q^(n−j).
 
-For all w ≠ 0, triangles and n: every step. Where w·e = 0 they hold by continuity.
-Quoted: the series of exp, and that diagonals cut a simple polygon into triangles.
+Checked for all w ≠ 0, triangles and n: the formula on a triangle, and the terms of both series.
+Argued: the sum over triangles; the case w·e = 0, by continuity.
+Quoted: the series of exp; diagonals cut a simple polygon into triangles.
 """
 
 import sympy as sp

@@ -11,9 +11,11 @@ A turn about the second has the generator G = d₃ ∂₁ − d₁ ∂₃, and w
 
 So both sides of the second form obey the differential equation of d_ℓ, and they agree at θ = 0.
 
-For all ℓ: the phases, and the generator for m ≥ 1. For m = 0 its first term is the same, and the
-reflection d₂ → −d₂ gives the second term and the negative orders.
-Up to degree 4: the generator for all orders. Up to degree 2: the formula itself.
+Checked for all ℓ: the phases, and the generator for m ≥ 1.
+Checked up to degree 4: the generator for all orders.
+Checked up to degree 2: the formula itself.
+Argued: the generator for m ≤ 0, by the reflection d₂ → −d₂; that it and the phases determine the
+formula.
 Quoted: a linear differential equation has one solution with given initial values.
 """
 
@@ -79,6 +81,12 @@ def test_phases():
         assert df.vanishes(turned[0] + I * turned[1] - sp.exp(I * theta) * plus)
         assert df.vanishes(turned[0] - I * turned[1] - sp.exp(-I * theta) * minus)
         assert turned[2] == height
+    n = sp.Symbol("n")  # the last turn acts first, on the order n
+    phases = sp.exp(I * last) ** n * sp.exp(I * first) ** m
+    logarithm = sp.expand_log(
+        sp.log(df.wigner_phase(n, m, (tilt, first, last)) / phases), force=True
+    )
+    assert df.vanishes(logarithm)
 
 
 def test_generator():

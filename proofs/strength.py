@@ -1,20 +1,31 @@
-"""Which statements of the thesis the derivations prove, and for which degrees.
+"""Which statements have a written proof, for which degrees, and what each proof takes on trust.
 
 A step that a proof relies on is marked with `rests_on`. It holds for all ℓ, unless it has the
 argument `max_degree`, whose default is the degree that it runs to. Unmarked steps are further
-checks, and nothing may rest on them. Each module names its textbook facts under "Quoted".
+checks, and nothing may rest on them. A step that asserts nothing cannot be marked.
+
+This folder is not installed, so `write_summary` stores the result for `epw verify`.
 """
 
+import ast
+import functools
 import importlib
 import inspect
+import json
 import math
 import pkgutil
+import re
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import proofs
 
 Check = Callable[..., None]
+KINDS = ("Checked", "Argued", "Quoted")
+SUMMARY = Path(__file__).parents[1] / "epw" / "validation" / "claims" / "proofs.json"
 
 
 @dataclass(frozen=True)
@@ -28,6 +39,13 @@ class Step:
 _steps: dict[str, Step] = {}
 
 
+def assertions(check: Check) -> list[ast.Assert]:
+    """Those in a step's own body that depend on some name, as `assert True` does not."""
+    tree = ast.parse(textwrap.dedent(inspect.getsource(check)))
+    found = [node for node in ast.walk(tree) if isinstance(node, ast.Assert)]
+    return [one for one in found if any(isinstance(node, ast.Name) for node in ast.walk(one.test))]
+
+
 def rests_on(*names: str, proves: str = "") -> Callable[[Check], Check]:
     """Mark a step with those that it rests on, and with the statements that it concludes in full.
 
@@ -36,6 +54,8 @@ def rests_on(*names: str, proves: str = "") -> Callable[[Check], Check]:
     """
 
     def mark(check: Check) -> Check:
+        if not assertions(check):
+            raise ValueError(f"{check.__name__} asserts nothing, so no proof may rest on it")
         module = check.__module__.rpartition(".")[2]
         limit = inspect.signature(check).parameters.get("max_degree")
         _steps[f"{module}.{check.__name__.removeprefix('test_')}"] = Step(
@@ -64,6 +84,7 @@ def strengths(marked: dict[str, Step] | None = None) -> dict[str, str | int]:
     """
     marked = steps() if marked is None else marked
 
+    @functools.cache
     def reach(name: str) -> float:
         return min([marked[name].degree, *map(reach, marked[name].rests_on)])
 
@@ -74,3 +95,41 @@ def strengths(marked: dict[str, Step] | None = None) -> dict[str, str | int]:
             best[number] = max(best.get(number, 0), degree)
     numbers = sorted(best, key=lambda number: [part.zfill(2) for part in number.split(".")])
     return {number: "all" if best[number] == math.inf else int(best[number]) for number in numbers}
+
+
+def account(module: str) -> dict[str, list[str]]:
+    """What the end of a module's docstring says under each of the `KINDS`."""
+    text = importlib.import_module(f"proofs.{module}").__doc__ or ""
+    _, *parts = re.split(rf"(?m)^({'|'.join(KINDS)}):?", text)
+    found: dict[str, list[str]] = {kind.lower(): [] for kind in KINDS}
+    for kind, entry in zip(parts[::2], parts[1::2], strict=True):
+        found[kind.lower()].append(" ".join(entry.split()).removesuffix("."))
+    if not all(found.values()):
+        raise ValueError(f"the docstring of {module} must have a line for each of {KINDS}")
+    found["quoted"] = [fact for fact in "; ".join(found["quoted"]).split("; ") if fact != "nothing"]
+    return found
+
+
+def summary() -> dict[str, Any]:
+    """Each statement's strength and files, the concluding one first; and each file's account."""
+    marked = steps()
+
+    @functools.cache
+    def files(name: str) -> set[str]:
+        return {name.partition(".")[0]}.union(*map(files, marked[name].rests_on))
+
+    statements = {}
+    for number, degree in strengths(marked).items():
+        concluding = [name for name in marked if number in marked[name].proves]
+        strongest = max(concluding, key=lambda name: marked[name].degree)
+        own = strongest.partition(".")[0]
+        statements[number] = {
+            "proof": "all ℓ" if degree == "all" else f"ℓ ≤ {degree}",
+            "files": " ".join([own, *sorted(files(strongest) - {own})]),
+        }
+    used = {name for statement in statements.values() for name in statement["files"].split()}
+    return {"statements": statements, "files": {name: account(name) for name in sorted(used)}}
+
+
+def write_summary() -> None:
+    SUMMARY.write_text(json.dumps(summary(), indent=1, ensure_ascii=False) + "\n", "utf-8")

@@ -12,7 +12,8 @@ The first does not increase with ℓ, and the second is positive and increases. 
 where f is j_ℓ(κ) over the first term of its series, q = 1/(β_ℓ j_ℓ(κ))² as in `beta`, and
 S = (2κ)^2ℓ α_ℓ⁻²/(2π C(2ℓ, ℓ) (2ℓ)!), which `alpha_tau_rates` squeezes between moments M_n.
 
-For all ℓ ≥ 2κ²: every step.
+Checked for all ℓ ≥ 2κ²: the factors of |τ_ℓ|², the signs that bound them, and both bounds.
+Argued: the induction on ℓ for the constant, and the bounds on the sums of the moments.
 Quoted: Leibniz's bound for alternating series; Wendel's Γ(x + s) ≤ x^s Γ(x) for 0 ≤ s ≤ 1.
 """
 

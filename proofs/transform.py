@@ -10,12 +10,15 @@ lower bounds then hold on the modes up to any degree, with the least |τ_ℓ| am
 Operators that are diagonal in orthonormal bases act mode by mode, so the steps take two modes of
 arbitrary degrees.
 
-For all ℓ: every step.
+Checked for two modes of any degrees: the factors of each operator and of the kernel.
+Checked for all ℓ: the limits of the series.
+Argued: the passage to all modes, the exchange of sums and integrals, and which inverses are
+bounded.
 Quoted: Parseval's identity; the Cauchy–Schwarz inequality; the comparison test for series.
 """
 
 import sympy as sp
-from sympy import I, binomial, conjugate, exp, oo, pi, sqrt
+from sympy import binomial, conjugate, exp, oo, pi, sqrt
 
 from proofs import definitions as df
 from proofs.strength import rests_on
@@ -36,7 +39,12 @@ def transform():
 def wave():
     """The coefficients of φ_y in Proposition 4.10, where ã = a/α."""
     modes = zip(DEGREES, a, alphas, betas, strict=True)
-    return sp.Matrix([4 * pi * I**n * conjugate(x / alpha) / beta for n, x, alpha, beta in modes])
+    return sp.Matrix([df.modal_coefficient(n, x / alpha, beta) for n, x, alpha, beta in modes])
+
+
+def kernel():
+    """The coefficients of K_y in Proposition 5.14."""
+    return a.conjugate()
 
 
 def squares():
@@ -69,18 +77,7 @@ def test_diagonal_form():
     assert is_zero(product(v, coefficients) - (transform() * v).dot(b))
 
 
-@rests_on("diagonal_form", "alpha_tau_rates.corollary_needs_another_weight")
-def test_bounds():
-    """‖Tv‖² = Σ |τ_ℓ|² |v_ℓ^m|², so τ₋ and τ₊ are the best bounds, and single modes approach them.
-
-    For s = 1 both are positive and finite, and the factors 1/τ_ℓ give a bounded inverse.
-    """
-    assert is_zero(product(transform() * v, transform() * v) - product(squares() * v, v))
-    assert df.tau_rate(ell, kappa, 1).is_positive
-    assert not df.tau_rate(ell, kappa, 1).has(ell)
-
-
-@rests_on("bounds", "tau_tail.upper_bound", proves="5.9")
+@rests_on("diagonal_form", "tau_tail.upper_bound")
 def test_printed_weight_gives_no_inverse():
     """For s = ½, ‖T a_ℓ^m‖ tends to 0, and u = Σ (2ℓ + 1)^(−3/4) b_ℓ^0 is a solution but no Tv.
 
@@ -95,7 +92,22 @@ def test_printed_weight_gives_no_inverse():
         assert sp.limit(ell * square / above ** (2 * power), ell, oo).is_extended_positive
 
 
-@rests_on("printed_weight_gives_no_inverse", proves="5.10")
+@rests_on(
+    "printed_weight_gives_no_inverse",
+    "alpha_tau_rates.corollary_needs_another_weight",
+    proves="5.9",
+)
+def test_bounds():
+    """‖Tv‖² = Σ |τ_ℓ|² |v_ℓ^m|², so τ₋ and τ₊ are the best bounds, and single modes approach them.
+
+    For s = 1 both are positive and finite, and the factors 1/τ_ℓ give a bounded inverse.
+    """
+    assert is_zero(product(transform() * v, transform() * v) - product(squares() * v, v))
+    assert df.tau_rate(ell, kappa, 1).is_positive
+    assert not df.tau_rate(ell, kappa, 1).has(ell)
+
+
+@rests_on("bounds", proves="5.10")
 def test_adjoint():
     """y ↦ (u, φ_y) has the coefficients conj(τ_ℓ) u_ℓ^m, and so is T*u, with the bounds of T."""
     adjoint = sp.Matrix([product(u, wave())]).jacobian(a).T
@@ -124,9 +136,10 @@ def test_kernel_converges():
     term = (df.alpha_rate(n, kappa, s) * df.gamma_constant(n, 0) * z**n) ** 2 * binomial(2 * n, n)
     rate = (sp.E * kappa * z / n) ** (2 * n) * n ** (df.HALF - s)
     assert df.limit(term / rate * 2**s * exp(2 * kappa), n) == 1 / (8 * pi**2 * sqrt(pi))
+    assert is_zero(product(v, kernel()) - v.dot(a))
 
 
 @rests_on("kernel_converges", "diagonal_form", proves="5.15")
 def test_waves_are_images_of_the_kernel():
     """K_y has the coefficients conj a(y), and T turns them into those of φ_y."""
-    assert all(is_zero(entry) for entry in transform() * a.conjugate() - wave())
+    assert all(is_zero(entry) for entry in transform() * kernel() - wave())

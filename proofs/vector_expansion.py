@@ -4,10 +4,12 @@ With u = j_ℓ(κr) Y_ℓ^m and s = √(ℓ(ℓ+1)), let L = ∇u/κ, M = −i x
 is written (v_z, v_x + i v_y, v_x − i v_y). In each of the three waves these components are sums of
 scalar waves of the orders m, m + 1 and m − 1, so a wave is a triple of numbers for each degree.
 
-For all ℓ and m: N from M, the norms, the expansion for a complex direction, and the bound.
-Up to degree 3: the triple of M, by differentiating.
-Quoted: −i x × ∇ acts on Y_ℓ^m as the angular momentum; a sum over all m of |Z_ℓ^m(d)|² does not
-depend on the real d; Cauchy–Schwarz.
+Checked for all ℓ and m: the triples of M, N and the densities, the norms, and the constants of the
+expansion and of the bound.
+Checked up to degree 3: the triple of M again, by differentiating.
+Argued: the regrouping of the scalar series, and the inequalities of the bound.
+Quoted: a sum over all m of |Z_ℓ^m(d)|² does not depend on the real d; the Cauchy–Schwarz
+inequality.
 """
 
 import itertools
@@ -24,10 +26,11 @@ p, q = sp.symbols("p q", positive=True)
 MODES = [(2 + p + q, p - q), *((1 + p, sign * (p + k)) for sign in (1, -1) for k in (0, 1))]
 STEPS, METRIC = (0, 1, -1), sp.diag(1, df.HALF, df.HALF)
 BELOW, ABOVE = 0, 1
+SHIFTS = (-1, 1)  # of the degree, on those two sides
 
 
 def is_zero(expression):
-    return sp.factor(sp.expand(df.factor_roots(expression))) == 0
+    return sp.factor(df.factor_roots(expression)) == 0
 
 
 def of_m(degree, order):
@@ -50,6 +53,39 @@ def n_over_l(ell, side):
     return I * (ell + 1 if side == BELOW else -ell) / sqrt(ell * (ell + 1))
 
 
+def inverse_square(kind, ell, below, own, above):
+    """‖W‖², from β⁻² in the degrees ℓ − 1, ℓ and ℓ + 1."""
+    if kind == "M":
+        return own
+    weights = (ell, ell + 1) if kind == "L" else (ell + 1, ell)
+    return (weights[0] * below + weights[1] * above) / (2 * ell + 1)
+
+
+def cross(product):
+    """a × b, where product(i, k) is component i of a times component k of b, for i, k in STEPS."""
+    turning = [sign * I * (product(0, sign) - product(sign, 0)) for sign in (1, -1)]
+    return sp.Matrix([(product(-1, 1) - product(1, -1)) / (2 * I), *turning])
+
+
+def density(kind, ell, m, side):
+    """The triple of Z_W in one degree: i d Y for L, that of M itself, and i d × Z_M for N."""
+    if kind == "L":
+        return I * sp.Matrix([df.coupling(ell, m, step)[side] for step in STEPS])
+    if kind == "M":
+        return of_m(ell, m)
+    return I * cross(lambda i, k: df.coupling(ell, m + k, i)[side] * of_m(ell, m)[STEPS.index(k)])
+
+
+def expansion_factor(ell):
+    """The factor of (p·conj Z_W) W in V3."""
+    return 4 * pi * I**ell
+
+
+def bound(ell, beta, eta):
+    """The lower bound on ‖μ‖ in V4."""
+    return (1 - eta) * beta / (2 * sqrt(pi * (2 * ell + 1)))
+
+
 def exists(ell, m):
     return not ((ell - m).is_negative or (ell + m).is_negative)
 
@@ -67,17 +103,33 @@ def test_m_by_differentiation():
             assert df.vanishes(sp.expand(own - right).subs(x[0], sqrt(1 - x[1] ** 2 - x[2] ** 2)))
 
 
-@rests_on("gradient.coefficients")
+@rests_on("gradient.coefficients", "beta.ladder_relations")
+def test_components_of_m():
+    """∇/κ moves the degree to ℓ ± 1, and x = r x̂ moves that of the harmonic once more.
+
+    The degrees ℓ ± 2 cancel. The degree ℓ gets the same triple from either side, and
+    κr (j_{ℓ−1} + j_{ℓ+1}) = (2ℓ + 1) j_ℓ joins them. For ℓ = |m| + 1 and ℓ = |m| too, a harmonic
+    that does not exist has the factor 0.
+    """
+    for (ell, m), first, second in itertools.product(MODES, (BELOW, ABOVE), (BELOW, ABOVE)):
+
+        def product(i, k, ell=ell, m=m, first=first, second=second):
+            slope = df.factor_roots(gradient.stated(ell, m, k)[first])
+            return df.coupling(ell + SHIFTS[first], m + k, i)[second] * slope
+
+        found = -I * cross(product) * (2 * ell + 1) / sqrt(ell * (ell + 1))
+        assert all(map(is_zero, found if first == second else found - of_m(ell, m)))
+
+
+@rests_on("components_of_m")
 def test_n_is_l_reweighted():
     """(curl v)_z = (∂₋v₊ − ∂₊v₋)/2i and (curl v)_± = ±i (∂_z v_± − ∂_± v_z), in each degree."""
     for (ell, m), side in itertools.product(MODES, (BELOW, ABOVE)):
 
-        def slope(of, along, ell=ell, m=m, side=side):
+        def slope(along, of, ell=ell, m=m, side=side):
             return of_m(ell, m)[STEPS.index(of)] * gradient.stated(ell, m + of, along)[side]
 
-        curl = [(slope(1, -1) - slope(-1, 1)) / (2 * I)]
-        curl += [sign * I * (slope(sign, 0) - slope(0, sign)) for sign in (1, -1)]
-        assert all(map(is_zero, sp.Matrix(curl) - n_over_l(ell, side) * of_l(ell, m, side)))
+        assert all(map(is_zero, cross(slope) - n_over_l(ell, side) * of_l(ell, m, side)))
 
 
 @rests_on("n_is_l_reweighted", "orthogonality.spherical_waves", proves="V2")
@@ -95,8 +147,11 @@ def test_triples_are_orthogonal():
         triples, lengths = sp.Matrix.hstack(*(own[0] for own in found)), [own[1] for own in found]
         assert all(map(is_zero, triples.T * METRIC * triples - sp.diag(*lengths)))
         assert len(found) == sum(exists(ell, m + step) for step in STEPS)
-    for side in (BELOW, ABOVE):
-        assert is_zero((n_over_l(p, side) / I) ** 2 * share(p, side) - share(p, 1 - side))
+    below, own, above = squares = sp.symbols("below own above")  # of the scalar waves
+    sides = {BELOW: below * share(p, BELOW), ABOVE: above * share(p, ABOVE)}
+    of_n = sum((n_over_l(p, side) / I) ** 2 * part for side, part in sides.items())
+    for kind, norm in (("L", sum(sides.values())), ("M", own), ("N", of_n)):
+        assert is_zero(norm - inverse_square(kind, p, *squares))
 
 
 @rests_on("triples_are_orthogonal", "jacobi_anger.rotated_direction", proves="V3")
@@ -107,12 +162,20 @@ def test_expansion():
     unitary mix of two of them. So the coefficient of each wave is the product of its conjugate
     triples with the scalar coefficients 4π i^ℓ′ conj Y_ℓ′^m′(conj d) p. No step needs a real d.
 
-    That sum of harmonics is the wave's Herglotz density Z. On densities, ∇/κ acts as i d, and x × ∇
-    as d × ∇. So Z is i d Y, X = −i d × ∇Y/s or i d × X for real d, and as a polynomial for all d.
+    That sum must be the stated 4π i^ℓ p·conj Z, degree by degree. Z_M = −i d × ∇Y/s has the triple
+    of M, as x × ∇ does not see the radial factor: for real d, and so as a polynomial for all d.
     """
     mix = sp.Matrix([[1, 1], [n_over_l(p, BELOW), n_over_l(p, ABOVE)]])
     mix *= sp.diag(*(sqrt(share(p, side)) for side in (BELOW, ABOVE)))
     assert all(map(is_zero, mix * mix.H - sp.eye(2)))
+    for ell, m in MODES:
+        parts = [("M", None, 0, of_m(ell, m))]
+        for side, shift in enumerate(SHIFTS):
+            parts.append(("L", side, shift, of_l(ell, m, side)))
+            parts.append(("N", side, shift, n_over_l(ell, side) * of_l(ell, m, side)))
+        for kind, side, shift, triple in parts:
+            factor = sp.powsimp(expansion_factor(ell) / df.expansion_factor(ell + shift))
+            assert all(map(is_zero, factor.conjugate() * density(kind, ell, m, side) - triple))
 
 
 @rests_on("expansion", "coefficient_bound.lemma", proves="V4")
@@ -129,4 +192,8 @@ def test_bound():
     Lemma 3.3, to what is left. That target has the norm β/β′ for its own β′, so β′ cancels.
     """
     at_the_pole = [of_m(p, -step)[k] ** 2 * METRIC[k, k] for k, step in enumerate(STEPS)]
-    assert is_zero(sum(at_the_pole) * df.gamma_constant(p, 0) ** 2 - (2 * p + 1) / (4 * pi))
+    square = sp.factor(sum(at_the_pole) * df.gamma_constant(p, 0) ** 2)
+    assert is_zero(square - df.addition_factor(p))
+    beta, eta = sp.symbols("beta eta", positive=True)
+    largest = expansion_factor(p) / I**p * sqrt(square) / beta * bound(p, beta, eta)
+    assert sp.simplify(largest) == 1 - eta

@@ -3,7 +3,9 @@
 For d·d = 1, p e^(iκ d·x) solves curl curl E = κ²E if p·d = 0. Navier's equations, divided by
 ρω², are curl curl u/κ_s² − ∇ div u/κ_p² = u. They have those waves at κ_s, and d e^(iκ_p d·x).
 
-For all directions and wavenumbers: both, the two polarisations, and the form of the sources.
+Checked for all directions and wavenumbers: both equations, the two polarisations, and the form of
+the sources.
+Argued: nothing.
 Quoted: nothing.
 """
 
@@ -24,6 +26,10 @@ def curl(u):
 
 def grad_div(u):
     return sp.Matrix([u.jacobian(x).trace()]).jacobian(x).T
+
+
+def wave_vector(kappa, d):
+    return kappa * d
 
 
 def polarizations(d):
@@ -47,7 +53,7 @@ def test_plane_waves():
     d, p = (sp.Matrix(sp.symbols(f"{name}1:4")) for name in "dp")
 
     def left(vector, k, operator):
-        scalar = exp(I * k * d.dot(x))
+        scalar = exp(I * wave_vector(k, d).dot(x))
         return (operator(vector * scalar) / scalar - vector).expand()
 
     def maxwell(u):

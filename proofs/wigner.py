@@ -8,8 +8,11 @@ n ≥ |m|, d_ℓ^{m,n} = c^(n+m) s^(n−m) g_n with a polynomial g_n, and
 The other entries follow from d^{m,n} = (−1)^(m−n) d^{n,m} = d^{−n,−m}. Also d_ℓ = exp(iθ J_y), as
 Remark 4.9 says, which is the transpose of the matrix that is usual in physics.
 
-For all ℓ, term by term: the start, the recurrence, the symmetries and the exponential.
-Up to degree 4: all of those on whole matrices, and the middle row.
+Checked for all ℓ, term by term: the start, the recurrence, the symmetries and the differential
+equation.
+Checked up to degree 4: all of those on whole matrices, and the middle row.
+Argued: that the differential equation gives the exponential, and the exponential the Fourier
+series.
 Quoted: a linear differential equation has one solution with given initial values; the angular
 momentum J_y has the eigenvalues −ℓ, …, ℓ.
 """
@@ -28,6 +31,11 @@ def matrix(degree, cosine=c, sine=s):
     """d_ℓ, with entry [ℓ + m, ℓ + n]."""
     orders = df.orders(degree)
     return sp.Matrix([[df.wigner_d(degree, a, b, cosine, sine) for b in orders] for a in orders])
+
+
+def momentum(degree, column):
+    """The entries of J_y in Remark 4.9 that lie above and below its diagonal, in one column."""
+    return -df.ladder(degree, column) / (2 * I), df.ladder(degree, -column) / (2 * I)
 
 
 @rests_on()
@@ -87,7 +95,9 @@ def test_initial_value():
     is orthogonal, and its eigenvectors give the Fourier series of the remark.
     """
     assert factorial(ell + m) * factorial(ell - m) * df.wigner_term(ell, m, m, 0) == 1
-    assert df.vanishes(df.ladder(ell, -n) ** 2 - df.ladder(ell, n + 1) ** 2)
+    above, below = (2 * I * entry for entry in momentum(ell, n))
+    assert above == -df.ladder(ell, n)
+    assert df.factor_roots(below) == df.factor_roots(df.ladder(ell, n + 1))
 
 
 @rests_on()
@@ -125,14 +135,14 @@ def test_recurrence_builds_the_matrix():
 def test_exponential_of_the_angular_momentum():
     """d(0) = 1 and d′ = i d J_y with the Hermitian J_y of Remark 4.9, so d is orthogonal."""
     for degree in range(5):
-        momentum = sp.zeros(2 * degree + 1)
+        j_y = sp.zeros(2 * degree + 1)
         for order in range(-degree, degree):
-            momentum[degree + order + 1, degree + order] = df.ladder(degree, -order) / (2 * I)
-            momentum[degree + order, degree + order + 1] = -df.ladder(degree, order + 1) / (2 * I)
+            j_y[degree + order + 1, degree + order] = momentum(degree, order)[1]
+            j_y[degree + order, degree + order + 1] = momentum(degree, order + 1)[0]
         d = matrix(degree)
         assert matrix(degree, 1, 0) == sp.eye(2 * degree + 1)
         slope = (c * d.diff(s) - s * d.diff(c)) / 2
-        assert all(df.vanishes(entry) for entry in slope - I * d * momentum)
+        assert all(df.vanishes(entry) for entry in slope - I * d * j_y)
 
 
 def test_middle_row():

@@ -1,17 +1,22 @@
 """The derivations in `proofs/` notice a wrong definition: each planted fault fails a named step.
 
-Their marks are held to what the steps really run.
+A wrong constant in a statement fails the step that concludes it. The marks are held to what the
+steps really run.
 """
 
+import ast
 import importlib
 import inspect
 import math
+import pkgutil
+import textwrap
 
 import pytest
 import sympy as sp
 
+import proofs
 from proofs import definitions
-from proofs.strength import Step, steps, strengths
+from proofs.strength import Step, account, assertions, rests_on, steps, strengths
 
 # Each fault takes the true definition, and then that definition's own arguments.
 # A name with a module is a formula that only that proof states.
@@ -193,11 +198,81 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(("fault", "step"), CASES)
-def test_fault_fails_its_step(fault, step, monkeypatch):
+# Each step that concludes something, and the functions that state it. All files are here.
+CONCLUSIONS = {
+    "addition_theorem.proposition_follows": "addition_factor",
+    "addition_theorem.proposition": "addition_factor",
+    "alpha.term": "alpha_term alpha_form",
+    "alpha_recurrence.recurrence": "next_moments",
+    "alpha_tau_rates.alpha_rate": "alpha_rate",
+    "alpha_tau_rates.corollary_needs_another_weight": "tau_rate",
+    "alpha_tau_rates.plane_waves_as_densities": "alpha_tau_rates.term_rate",
+    "beta.printed_formula_agrees": "beta_form",
+    "beta.rate": "beta_rate",
+    "cavities.impedance_wall": "cavities.reflection",
+    "cavities.edge_waves": "cavities.edge_vector",
+    "cavities.piston": "cavities.disc",
+    "cavities.error_from_an_interface": "cavities.weak_term cavities.green cavities.traces",
+    "coefficient_bound.lemma": "coefficient_bound.bound",
+    "coefficient_bound.herglotz_density": "coefficient_bound.herglotz_factor",
+    "coefficient_bound.bound_outgrows_every_exponential": "coefficient_bound.bound",
+    "completeness.trace_of_a_term": "completeness.coefficient",
+    "densities.conjugate_direction": "modal_coefficient",
+    "gradient.coefficients": "gradient.stated",
+    "harmonics.coupling_coefficients": "coupling",
+    "incomplete_gamma.step": "incomplete_gamma.term",
+    "jacobi_anger.majorant": "jacobi_anger.factor",
+    "jacobi_anger.rotated_direction": "expansion_factor",
+    "legendre_bounds.each_factor_is_bounded": "legendre_bounds.bounds",
+    "legendre_bounds.bounds": "legendre_bounds.bounds",
+    "legendre_expansion.leibniz_term": "legendre_expansion.coefficient",
+    "legendre_expansion.sum": "legendre_expansion.coefficient",
+    "legendre_recurrences.derivatives_at_one": "derivative_at_one",
+    "legendre_recurrences.scaled_recurrence": "legendre_recurrences.next_value",
+    "legendre_recurrences.difference_recurrence": "legendre_recurrences.next_difference",
+    "misprints.robin_coefficient": "completeness.coefficient",
+    "misprints.sign_of_the_sectoral_function": "ferrers",
+    "orthogonality.spherical_waves": "beta_integrand",
+    "orthogonality.densities": "alpha_form",
+    "polygon.triangle": "polygon.side_term",
+    "polygon.side_series": "polygon.side_series",
+    "regularization.truncation": "regularization.share",
+    "regularization.tikhonov": "regularization.share",
+    "regularization.proposition": "regularization.bound",
+    "regularization.corollary": "regularization.largest_level",
+    "rotation.phases": "wigner_phase",
+    "rotation.rotation_formula": "wigner_D",
+    "stability.theorem_a": "stability.norm_above",
+    "stability.mean_and_norm_of_a_term": "stability.term_of_r stability.term_of_d",
+    "stability.geometric_decay": "stability.parts_of_m",
+    "stability.polynomial_bounds": "stability.r_above stability.d_above",
+    "stability.limit_at_high_degree": "stability.r_limit",
+    "stability.theorem_b": "stability.size stability.shift stability.norm_above",
+    "stability.theorem_c": "stability.norm_below",
+    "stability.waves_are_stable": "stability.wave_exponent",
+    "tau_tail.upper_bound": "tau_above",
+    "tau_tail.lower_bound": "tau_below",
+    "transform.bounds": "tau",
+    "transform.adjoint": "tau",
+    "transform.frame_and_gram_operators": "transform.squares",
+    "transform.kernel_converges": "transform.kernel",
+    "transform.waves_are_images_of_the_kernel": "transform.kernel",
+    "vector_expansion.components_of_m": "vector_expansion.of_m",
+    "vector_expansion.triples_are_orthogonal": "vector_expansion.inverse_square",
+    "vector_expansion.expansion": "vector_expansion.expansion_factor vector_expansion.density",
+    "vector_expansion.bound": "vector_expansion.bound",
+    "vector_frame.sums_over_the_orders": "vector_frame.weight",
+    "vector_frame.factors": "vector_frame.square vector_frame.frame_bounds",
+    "vector_waves.plane_waves": "vector_waves.wave_vector",
+    "wigner.initial_value": "wigner.momentum",
+}
+FILES = {module.name for module in pkgutil.iter_modules(proofs.__path__)}
+FILES -= {"definitions", "strength"}
+
+
+def assert_fails(step, name, faulty, monkeypatch):
     module, function = step.split(".")
     check = getattr(importlib.import_module(f"proofs.{module}"), function)
-    name, faulty = FAULTS[fault]
     home, _, name = name.rpartition(".")
     owner = importlib.import_module(f"proofs.{home or 'definitions'}")
     true = getattr(owner, name)
@@ -206,9 +281,80 @@ def test_fault_fails_its_step(fault, step, monkeypatch):
         check()
 
 
+@pytest.mark.parametrize(("fault", "step"), CASES)
+def test_fault_fails_its_step(fault, step, monkeypatch):
+    assert_fails(step, *FAULTS[fault], monkeypatch)
+
+
+@pytest.mark.parametrize("factor", [sp.Rational(99, 100), sp.Rational(101, 100)], ids=str)
+@pytest.mark.parametrize(
+    ("step", "formula"),
+    [(step, formula) for step, formulas in CONCLUSIONS.items() for formula in formulas.split()],
+)
+def test_a_wrong_constant_fails_the_conclusion(step, formula, factor, monkeypatch):
+    def scaled(true, *arguments):
+        value = true(*arguments)
+        return tuple(factor * part for part in value) if type(value) is tuple else factor * value
+
+    assert_fails(step.replace(".", ".test_"), formula, scaled, monkeypatch)
+
+
+def test_every_file_and_every_conclusion_gets_a_wrong_constant():
+    assert {step.partition(".")[0] for step in CONCLUSIONS} == FILES
+    assert {name for name, step in steps().items() if step.proves} <= set(CONCLUSIONS)
+
+
+@pytest.mark.parametrize("name", sorted(FILES))
+def test_a_file_says_what_is_checked_argued_and_quoted(name):
+    assert set(account(name)) == {"checked", "argued", "quoted"}
+
+
+def test_a_file_without_an_account_is_refused():
+    with pytest.raises(ValueError, match="must have a line for each"):
+        account("definitions")
+
+
+def test_an_empty_step_cannot_be_marked():
+    def in_words():
+        """It is plain."""
+
+    def trivial():
+        assert 1 + 1 == 2
+
+    for step in (in_words, trivial):
+        with pytest.raises(ValueError, match="asserts nothing"):
+            rests_on(proves="4.7")(step)
+
+
+def assertions_reached(check):
+    """Run a step, and return the lines of the assertions that it came to."""
+    reached, tree = set(), ast.parse(textwrap.dedent(inspect.getsource(check)))
+    tree.body[0].decorator_list = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assert):
+            note = ast.parse(f"not note({node.lineno})", mode="eval").body
+            node.test = ast.BoolOp(ast.And(), [note, node.test])
+    names = check.__globals__ | {"note": reached.add}
+    exec(ast.unparse(tree), names)
+    names[check.__name__]()
+    return reached
+
+
+def test_an_assertion_in_an_empty_loop_is_not_reached():
+    def step():
+        for degree in range(0):
+            assert degree
+        assert sp.pi
+
+    assert assertions_reached(step) == {4}
+
+
 @pytest.mark.parametrize("name", steps())
 def test_a_step_runs_to_its_degree(name, monkeypatch):
-    """A step for all ℓ uses symbols; its only numerical degree may be the start, 0."""
+    """A step for all ℓ uses symbols; its only numerical degree may be the start, 0.
+
+    It also comes to each of its assertions.
+    """
     degrees = [0]
     for attribute, function in inspect.getmembers(definitions, inspect.isfunction):
         if next(iter(inspect.signature(function).parameters)) in ("ell", "max_degree"):
@@ -220,7 +366,7 @@ def test_a_step_runs_to_its_degree(name, monkeypatch):
 
             monkeypatch.setattr(definitions, attribute, spy)
     step = steps()[name]
-    step.check()
+    assert assertions_reached(step.check) >= {node.lineno for node in assertions(step.check)}
     assert max(degrees) == (0 if step.degree == math.inf else step.degree)
 
 

@@ -13,9 +13,24 @@ from epw.cli import output
 from epw.plot import figures
 
 if TYPE_CHECKING:
-    from epw.validation import Accuracy, WaveAudit
+    from epw.validation import Accuracy, Verdict, WaveAudit
 
 Listing = Annotated[bool, Option("--list", help="List the names and stop.")]
+_LEGEND = (
+    "\nstatus: what this run computed, in finitely many cases. proof: the degrees that a written "
+    "proof covers. SymPy checks its algebra in the tests, not here; the rest is argued in words, "
+    "or quoted. Name a claim to see which is which."
+)
+
+
+def _print_verdict(verdict: "Verdict", with_proof: bool) -> None:
+    run, *proof = verdict.description.splitlines()
+    if verdict.printed_error:
+        run += f" The printed form's error: {verdict.printed_error:.3g}."
+    output.print_text(f"\n{verdict.statement}, {verdict.status} at κ = {verdict.kappa:g}. {run}")
+    if with_proof:
+        for line in proof:
+            output.print_text(f"- {line}")
 
 
 def verify(
@@ -69,14 +84,10 @@ def verify(
                 for v in verdicts
             ],
         )
+        output.print_text(_LEGEND)
         for v in verdicts:
-            if v.status in ("corrected", "failed"):
-                printed = (
-                    f" The printed form's error: {v.printed_error:.3g}." if v.printed_error else ""
-                )
-                output.print_text(
-                    f"\n{v.statement}, {v.status} at κ = {v.kappa:g}. {v.description}{printed}"
-                )
+            if claims or v.status in ("corrected", "failed"):
+                _print_verdict(v, with_proof=bool(claims))
     raise typer.Exit(int(any(verdict.status == "failed" for verdict in verdicts)))
 
 

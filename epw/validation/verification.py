@@ -9,6 +9,7 @@ from epw import _checks as check
 from epw._machine import blas_threads
 from epw._names import choose
 from epw._warnings import AccuracyWarning, quiet
+from epw.validation.claims import written
 from epw.validation.claims.common import CLAIMS, KAPPAS, Claim, Evidence
 
 DIGITS = (1, 300)  # errors are reported as doubles
@@ -24,8 +25,10 @@ class Verdict:
     own residual, and `fast_error` the fast path's deviation, where there is one. `kappa` is the
     one used, since some claims keep to a range of their own.
 
-    A run checks finitely many cases, which `method` names. `proof` says how far the symbolic
-    proofs have the statement, mended if need be: "all ℓ", up to a degree as in "ℓ ≤ 5", or "none".
+    A run checks finitely many cases, which `method` names, and runs no proof. `proof` says how far
+    a written one covers the statement, mended if need be: "all ℓ", "ℓ ≤ 5" or the like, or "none".
+    The first line of `description` is on the run. The others say what SymPy checks of that proof,
+    what is argued in words, and what is quoted.
 
     >>> verify("4.9")[0].statement
     'Remark 4.9'
@@ -83,7 +86,7 @@ def _run(claim: Claim, digits: int, kappa: float) -> Verdict:
         None if seen.fast_error is None else seen.fast_tolerance,
         seen.printed_error,
         kappa,
-        description,
+        "\n".join([description, *written.account(claim.number)]),
         claim.proof,
     )
 

@@ -143,8 +143,10 @@ def test_verify_reports_and_fails(monkeypatch):
     assert "Proposition 2.4, corrected" in printed
     assert printed.splitlines()[2].split()[:5] == [
         "regularization-bound",
-        *("Proposition", "2.4", "corrected", "none"),
+        *("Proposition", "2.4", "corrected", "all"),
     ]
+    for part in ("- Checked by SymPy", "- Argued in words", "- Quoted"):
+        assert part in printed.partition("Lemma 5.5, passed")[2]
     monkeypatch.setattr(epw, "beta", lambda *a: np.nan)
     assert json.loads(run("verify beta-formula --json", 1).stdout)[0]["fast_error"] is None
 

@@ -1,3 +1,4 @@
+import json
 import re
 from pathlib import Path
 
@@ -16,14 +17,14 @@ from epw.validation.claims import common, rates, stability
 from epw.vector import sampling, sources
 from epw.vector import spherical as vector
 from epw.waves import directions, spherical
-from proofs.strength import strengths
+from proofs import strength
 
 COVERED = (
     "1.2 1.3 1.4 2.4 2.5 3.3 3.4 4.3 4.5 4.6 4.7 4.9 4.10 "
     "5.2 5.3 5.4 5.5 5.6 5.7 5.9 5.10 5.11 5.13 5.14 5.15 6.2 6.3"
 )
 CORRECTED = "2.4 2.5 3.4 5.4 5.6 5.9 5.10 5.11 5.13"
-STATUS = dict.fromkeys(CORRECTED.split(), "corrected") | dict.fromkeys(["6.2", "6.3"], "supported")
+STATUS = dict.fromkeys(CORRECTED.split(), "corrected") | {"6.2": "supported"}
 DOCS = Path(__file__).parents[2] / "docs"
 
 
@@ -43,9 +44,22 @@ def test_every_statement_that_the_errors_page_heads_is_corrected():
 
 
 def test_the_strength_of_each_proof_is_what_its_files_give():
-    expected = {n: "all ℓ" if top == "all" else f"ℓ ≤ {top}" for n, top in strengths().items()}
-    assert expected == common.PROOFS
-    assert [verdict.proof for verdict in verify(["1.3", "4.9"])] == ["none", "all ℓ"]
+    stored = json.loads(strength.SUMMARY.read_text("utf-8"))
+    assert stored == strength.summary(), "out of date: call proofs.strength.write_summary()"
+    assert [verdict.proof for verdict in verify(["1.3", "4.9"])] == ["all ℓ", "all ℓ"]
+
+
+def test_every_statement_has_a_written_proof():
+    """`box-green` tests the solver, and is no statement."""
+    assert {claim.name for claim in common.CLAIMS if claim.proof != "all ℓ"} == {"box-green"}
+
+
+def test_a_verdict_tells_apart_what_is_checked_argued_and_quoted():
+    """Lemma 5.2 quotes Rolle's theorem itself, and Leibniz's rule through Lemma 4.5."""
+    lines = verify("5.2", digits=17)[0].description.splitlines()
+    assert "proofs/legendre_bounds.py, which this run did not execute" in lines[1]
+    assert [line.split()[0] for line in lines[2:6]] == ["Checked", "Checked", "Argued", "Quoted,"]
+    assert lines[5].endswith(": Rolle's theorem; Leibniz's rule.")
 
 
 def test_the_map_gives_every_listed_statement_its_own_claim():
@@ -127,14 +141,16 @@ def weight_always_one(patch):
         patch.setattr(module, name, lambda *a, f=original, **k: f(*a, **k | {"weight_exponent": 1}))
 
 
-def regularization_times(factor):
+def regularization_times(factor, solver="svd"):
     def plant(patch):
         fit = epw.fit
-        patch.setattr(
-            epw,
-            "fit",
-            lambda *a, **k: fit(*a, **k | {"regularization": factor * k["regularization"]}),
-        )
+
+        def faulty(*arguments, **options):
+            if options["solver"] == solver:
+                options["regularization"] *= factor
+            return fit(*arguments, **options)
+
+        patch.setattr(epw, "fit", faulty)
 
     return plant
 
@@ -164,6 +180,15 @@ FAULTS = {
     ),
     "fit drops too much": (regularization_times(1.3), "regularization-bound"),
     "fit drops too little": (regularization_times(0.99), "regularization-bound"),
+    "fit damps too much": (regularization_times(1.1, "qr"), "regularization-bound"),
+    "fit damps too little": (regularization_times(0.75, "qr"), "regularization-bound"),
+    "fit damps far too much": (regularization_times(5, "qr"), "2.5"),
+    "a vector frame weight off by 1e-9": (
+        wrap(claims.vectors, "frame_weight", lambda q, *_: q * (1 + 1e-9)),
+        "vector-frame",
+    ),
+    "vector frame bounds too high": (wrap(epw, "tau", lambda tau, *_: tau * 2), "V5"),
+    "vector frame bounds too low": (wrap(epw, "tau", lambda tau, *_: tau / 2), "V5"),
     "ε₀ too large": (wrap(stability, "largest_level", lambda e, *_: e * 1.1), "2.5"),
     "ε₀ too small": (wrap(stability, "largest_level", lambda e, *_: e / 1.1), "2.5"),
     "a uniform polar angle": (wrap(stability, "sample_nodes", uniform_polar_angle), "stable-sets"),

@@ -12,15 +12,12 @@ from numpy.typing import ArrayLike
 from epw._checks import Array
 from epw.geometry.ball import gauss, product_rule
 from epw.geometry.domain import Rule
+from epw.validation.claims import written
 
 KAPPAS = (1e-3, 50.0)
 # For a double-precision result: the promised 1e-14·(10 + ℓ), at the degrees that claims reach.
 DOUBLE = 1e-12
 NODE = (1.1, 2.3, 0.7)  # Euler angles with no symmetry
-# How far proofs/ has each statement: "all ℓ", or "ℓ ≤ n". It is not installed with the package, so
-# a test holds this table to its files.
-_FOR_ALL = "1.2 1.4 3.2 3.3 3.4 4.3 4.5 4.6 4.7 4.8 4.9 4.10 5.2 5.3 5.4 5.5 5.6 5.7 5.9 5.10 5.11"
-PROOFS = dict.fromkeys([*_FOR_ALL.split(), "5.13", "5.14", "5.15", "V1", "V2", "V3", "V4"], "all ℓ")
 
 
 @dataclass(frozen=True)
@@ -43,7 +40,7 @@ class Claim:
 
     @property
     def proof(self) -> str:
-        return PROOFS.get(self.number, "none")
+        return written.reach(self.number)
 
     @property
     def number(self) -> str:

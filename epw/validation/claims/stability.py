@@ -16,6 +16,11 @@ from epw.validation.claims.common import Evidence, ball_rule, claim, sphere_rule
 
 Function = Callable[[Array], Array]
 
+# The c of Proposition 2.4, for the truncated SVD and for Tikhonov's solver.
+_SHARES = {"svd": 1, "qr": 0.5}
+# How near each must come to its bound. The second estimates σ_max, and may be a fifth too low.
+_NEARNESS = {"svd": 0.99, "qr": 0.8}
+
 
 def _sampled(kappa: float) -> tuple[epw.PlaneWaves, Rule, Array, Array]:
     """64 propagative waves at 5000 points: the set, the rule, and the σ and the V of their A."""
@@ -24,9 +29,11 @@ def _sampled(kappa: float) -> tuple[epw.PlaneWaves, Rule, Array, Array]:
     return waves, rule, sigma, right.conj()
 
 
-def _fitted(u: Function, waves: epw.PlaneWaves, rule: Rule, epsilon: float) -> epw.Solution:
+def _fitted(
+    u: Function, waves: epw.PlaneWaves, rule: Rule, epsilon: float, solver: str
+) -> epw.Solution:
     kappa = check.real_wavenumber(waves.kappa, "fit")
-    return epw.fit(u, kappa, waves=waves, rule=rule, solver="svd", regularization=epsilon)
+    return epw.fit(u, kappa, waves=waves, rule=rule, solver=solver, regularization=epsilon)
 
 
 def _norms(values: Array, weights: Array) -> Array:
@@ -35,12 +42,13 @@ def _norms(values: Array, weights: Array) -> Array:
 
 @claim("Proposition 2.4", "counterexample", kappas=(3, 3))
 def regularization_bound(digits: int, kappa: float) -> Evidence:
-    """The boundary error of `fit` is at most 3‖u − Tμ‖ + √2 ε σ_max ‖μ‖.
+    """The boundary error of `fit` is at most 2‖u − Tμ‖ + √2 c ε σ_max ‖μ‖, where c is 1 for the
+    truncated SVD, and ½ for Tikhonov's solver, which is the default.
 
-    The 3 and the √2 allow for an inexact rule, so on an exact one the check takes 1 for both, and
-    must come within 1% of equality. It tries every singular vector μ, with u = Tμ and with fields
-    added that the waves cannot give. The printed bound has a further factor ‖w‖^½, and fails for
-    u = Tμ with μ the first vector that is dropped.
+    The 2 and the √2 allow for an inexact rule, so on an exact one the check takes 1 for both, and
+    the solvers must come within 1% and 20% of equality. It tries every singular vector μ, with
+    u = Tμ and with fields added that the waves cannot give. The printed bound has a further factor
+    ‖w‖^½, and fails for u = Tμ with μ the first vector that is dropped.
     """
     waves, rule, sigma, vectors = _sampled(kappa)
     threshold, other = 1.001 * sigma[52], sphere_rule(41)
@@ -54,15 +62,14 @@ def regularization_bound(digits: int, kappa: float) -> Evidence:
     def u(points: Array) -> Array:
         return waves(points) @ mu + foreign(points)
 
-    found = _fitted(u, waves, rule, threshold / sigma[0])(other.points)
-    errors, distances = (
-        _norms(v, other.weights) for v in (found - u(other.points), foreign(other.points))
-    )
-    ratios = errors / (distances + threshold)
-    printed = errors / (3 * distances + np.sqrt(2 * rule.weights.max()) * threshold)
-    return Evidence(
-        worst([*ratios, 0.99 / worst(ratios[amounts == 0])]), 1, printed_error=worst(printed)
-    )
+    distances, errors, seen = _norms(foreign(other.points), other.weights), {}, []
+    for solver, share in _SHARES.items():
+        found = _fitted(u, waves, rule, threshold / sigma[0], solver)(other.points)
+        errors[solver] = _norms(found - u(other.points), other.weights)
+        ratios = errors[solver] / (distances + share * threshold)
+        seen += [*ratios, _NEARNESS[solver] / worst(ratios[amounts == 0])]
+    printed = errors["svd"] / (3 * distances + np.sqrt(2 * rule.weights.max()) * threshold)
+    return Evidence(worst(seen), 1, printed_error=worst(printed))
 
 
 def largest_level(delta: float, gain: float, stability: float, sigma_max: float) -> float:
@@ -75,8 +82,9 @@ def regularization_level(digits: int, kappa: float) -> Evidence:
     """With ε = ε₀, the error of `fit` in the ball is at most δ‖u‖.
 
     ε₀ keeps a factor 2 for ‖u − Tμ‖ and √2 for an inexact rule. The check has neither, and takes
-    the u = Tμ that is largest inside, so the bound must hold at 2√2 ε₀ and fail 5% above. The
-    printed ε₀ inherits the factor ‖w‖^½, and is large enough to drop u altogether.
+    the u = Tμ that is largest inside, so the bound must hold at 2√2 ε₀ and fail 5% above. For
+    Tikhonov's solver it must hold at twice that. The printed ε₀ inherits the factor ‖w‖^½, and is
+    large enough to drop u altogether.
     """
     (waves, rule, sigma, vectors), (points, weights) = _sampled(kappa), ball_rule(24, kappa)
     sizes = _norms(waves(points) @ vectors.T, weights)
@@ -88,11 +96,12 @@ def regularization_level(digits: int, kappa: float) -> Evidence:
     gains = _norms(j, weights / (4 * np.pi)) / np.abs(epw.special.spherical_bessel(ell, kappa))
     level = largest_level(float(delta), gains.max(), float(1 / norm), sigma[0])
 
-    def ratio(factor: float) -> float:
-        found = _fitted(lambda x: waves(x) @ mu, waves, rule, min(factor * level, 1))
+    def ratio(factor: float, solver: str = "svd") -> float:
+        found = _fitted(lambda x: waves(x) @ mu, waves, rule, min(factor * level, 1), solver)
         return float(_norms(found(points) - u, weights) / (delta * norm))
 
-    error = worst([ratio(1), ratio(np.sqrt(8)), 1 / ratio(1.05 * np.sqrt(8))])
+    held = [ratio(np.sqrt(8) / share, solver) for solver, share in _SHARES.items()]
+    error = worst([ratio(1), *held, 1 / ratio(1.05 * np.sqrt(8))])
     return Evidence(error, 1, printed_error=ratio(rule.weights.max() ** -0.5))
 
 
@@ -171,12 +180,12 @@ def stable_sets(digits: int, kappa: float) -> Evidence:
     return Evidence(worst([*errors, worst(constants) / (2 * constants[0])]), 1)
 
 
-@claim("Proposition 6.3", "best fits, L ≤ 9", kappas=(1, 3), is_proof=False)
+@claim("Proposition 6.3", "best fits, L ≤ 9", kappas=(1, 3))
 def stable_waves(digits: int, kappa: float) -> Evidence:
     """`fit` with P = 8(L+1)² waves meets every u of degree L to 1e-4 inside, with ‖ξ‖ ≤ 2√P ‖u‖/τ₋.
 
-    It takes L = 6 and 9, and the weight s = 1, since the proof needs τ₋ > 0. The proposition
-    rests on Conjecture 6.2, so this is evidence only. The error is the larger ratio.
+    It takes L = 6 and 9, and the weight s = 1, for which τ₋ > 0. These Sobol sets are far smaller
+    than the random ones that the proof provides. The error is the larger ratio.
     """
     least, ratios = float(reference.tau_enclosure(kappa, weight_exponent=1)[0][0]), []
     for degree in (6, 9):

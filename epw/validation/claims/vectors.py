@@ -1,5 +1,6 @@
 """Beyond the thesis: Maxwell and elastic waves. docs/vector-waves.md has the statements."""
 
+import itertools
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -129,3 +130,54 @@ def vector_coefficient_bound(digits: int, kappa: float) -> Evidence:
         ratios += [*(1 / (2 * np.sqrt(np.pi * (2 * ell[ell <= 8] + 1))) / least)]
         ratios += [*np.abs(least / np.sqrt(len(kinds) / (4 * np.pi)) - 1) / 0.02]
     return Evidence(worst(ratios), 1 + 1e-9)
+
+
+def frame_weight(kind: str, ell: Array, x: Array) -> Array:
+    """q_W of V5, which stands where the scalar τ has P_ℓ(x)."""
+    from scipy.special import eval_legendre
+
+    if kind == "M":
+        return (ell * eval_legendre(ell, x) + eval_legendre(ell - 1, x) / x) / (ell + 1)
+    return eval_legendre(ell, x) / x
+
+
+def _frame_deviation(kinds: str, z: float, kappa: float) -> float:
+    """How far the frame operator of the waves with one z is from its stated diagonal, for ℓ ≤ 3."""
+    nodes, weights = epw.HerglotzTransform(kappa, 4).rule()  # a polarisation adds one degree
+    nodes, weights = (own[nodes[:, 3] == nodes[0, 3]] for own in (nodes, weights))
+    nodes[:, 3], x = 2 * kappa * (z - 1), np.array(2 * z**2 - 1)
+    scalar = epw.PlaneWaves(epw.direction(nodes, kappa), kappa)
+    vectors = epw.maxwell.polarized(scalar).polarizations
+    if kinds == "L":
+        vectors = scalar.directions / np.sqrt(x)
+    nodes, columns = nodes.repeat(len(kinds), axis=0)[:, None], []
+    for kind in kinds:
+        ell, m = _modes(kind, 3)
+        sizes = 4 * np.pi * np.sqrt(2 * np.pi * frame_weight(kind, ell, x))
+        found = np.einsum(
+            "pni,pi->pn", epw.vector_modal_coefficient(kind, ell, m, nodes, kappa), vectors
+        )
+        columns.append(found * epw.vector_beta(kind, ell, kappa) / sizes)
+    matrix, weights = np.hstack(columns), weights.repeat(len(kinds)) * 8 * np.pi**2 / weights.sum()
+    return deviation(matrix.conj().T * weights @ matrix, np.eye(matrix.shape[1]))
+
+
+@claim("Ours V5", "quadrature, ℓ ≤ 30", kappas=(0.5, 20))
+def vector_frame(digits: int, kappa: float) -> Evidence:
+    """The frame operator of the vector waves is diagonal in M, N and L, with the stated factors.
+
+    That is seen for ℓ ≤ 3, at three values of z. Up to ℓ = 30 and for s = ½ and 1, the factors lie
+    between ⅓ of the least and 5/3 of the largest scalar one of the neighbouring degrees.
+    """
+    from scipy.special import roots_genlaguerre
+
+    errors = [_frame_deviation(kinds, z, kappa) for kinds in ("L", "MN") for z in (1, 1.25, 5)]
+    ell = np.arange(1, 31)
+    for s, kind in itertools.product((0.5, 1), "LMN"):
+        zeta, weights = roots_genlaguerre(80, s)  # exact for P_ℓ; the bounds leave room for the 1/x
+        x = 2 * (1 + zeta / (2 * kappa)) ** 2 - 1
+        integrals = frame_weight(kind, ell[:, None], x) @ weights
+        found = 2 * np.pi * integrals * (4 * np.pi / epw.vector_beta(kind, ell, kappa)) ** 2
+        scalar = np.abs(epw.tau(ell + np.array([[-1], [0], [1]]), kappa, weight_exponent=s)) ** 2
+        errors += [*(scalar.min(0) / 3 / found - 1), *(found / (5 / 3 * scalar.max(0)) - 1)]
+    return Evidence(worst(errors), DOUBLE)
