@@ -144,7 +144,7 @@ def test_densities():
     α_ℓ⁻² = 2π ∫ P_ℓ(2z² − 1) ζ^s e^(−ζ) dζ for every m, which is finite and positive.
     """
     legendre = sp.Symbol("P_ell")
-    over_the_angles = 4 * pi**2 * ENTRY * df.addition_factor(ell) * legendre
+    over_the_angles = 4 * pi**2 * ENTRY * df.gamma_constant(ell, 0) ** 2 * legendre
     assert sp.cancel(over_the_angles / df.alpha_form(legendre)) == 1
 
 

@@ -14,6 +14,8 @@ Argued: the sum over triangles; the case w·e = 0, by continuity.
 Quoted: the series of exp; diagonals cut a simple polygon into triangles.
 """
 
+import functools
+
 import sympy as sp
 from sympy import I, exp, factorial
 
@@ -48,6 +50,7 @@ def triangle_series(n, j, p, q):
     return p**j * q ** (n - j) / factorial(n + 2)
 
 
+@functools.cache
 def unit_triangle():
     """∫∫ e^(ps + qt) over s, t > 0 with s + t < 1, for p ≠ q."""
     s, t = sp.symbols("s t", real=True)

@@ -132,4 +132,9 @@ def summary() -> dict[str, Any]:
 
 
 def write_summary() -> None:
-    SUMMARY.write_text(json.dumps(summary(), indent=1, ensure_ascii=False) + "\n", "utf-8")
+    """As JSON, with a line for each statement and each file."""
+    tables = []
+    for title, table in summary().items():
+        rows = [f'  "{key}": {json.dumps(row, ensure_ascii=False)}' for key, row in table.items()]
+        tables.append(f' "{title}": {{\n' + ",\n".join(rows) + "\n }")
+    SUMMARY.write_text("{\n" + ",\n".join(tables) + "\n}\n", "utf-8")

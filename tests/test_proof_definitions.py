@@ -99,6 +99,30 @@ def tail(s, side):
     return mp.sqrt(mp.make_mpf(_enclosure.tail_squares(ctx, kappa, s, 11)[side]._mpi_[0]))
 
 
+def beta_integrand(f):
+    """For ℓ = 1, whose j is elementary."""
+    j = sp.expand_func(sp.jn(1, x))
+    integrand = sp.lambdify(x, f(1, x, j, j.diff(x)), [{"sin": mp.sin, "cos": mp.cos}])
+    integral = mp.quad(integrand, [0, number(KAPPA)], method="gauss-legendre")
+    yield integral / number(KAPPA) ** 3, number(ref.beta(1, KAPPA)) ** -2
+
+
+def alpha_form(f):
+    polynomial = sp.Poly(sp.legendre(3, 2 * (1 + x / (2 * KAPPA)) ** 2 - 1), x)
+    for s in WEIGHTS:
+        integral = sum(value * sp.gamma(k + s + 1) for (k,), value in polynomial.terms())
+        yield f(integral), inverse_square(3, s)
+
+
+def coefficients():
+    """For each mode: ℓ, ã, β, and the library's coefficient of b in the wave of `NODE`."""
+    for ell, m in MODES:
+        density = sp.sympify(number(ref.herglotz_density(ell, m, NODE, KAPPA)))
+        density /= sp.sympify(number(ref.alpha(ell, KAPPA)))
+        beta = sp.sympify(number(ref.beta(ell, KAPPA)))
+        yield ell, density, beta, ref.modal_coefficient(ell, m, NODE, KAPPA)
+
+
 def vanishes(f):
     d = ref.exact.wigner_d(1, x)
     return [(f((d * d.T)[0, 0] - 1), True), (f((d * d)[0, 0] - 1), False)]
@@ -138,6 +162,7 @@ TIES = {
     "bessel_term": lambda f: [
         (sum(f(ell, k, KAPPA) for k in range(40)), bessel(ell, KAPPA)) for ell in (0, 1, 6)
     ],
+    "beta_integrand": beta_integrand,
     "beta_form": lambda f: [
         (
             f(ell, number(KAPPA), bessel(ell, KAPPA), bessel(ell + 1, KAPPA)),
@@ -147,6 +172,9 @@ TIES = {
     ],
     "beta_rate": lambda f: [(f(sp.S(9), KAPPA), ref.beta_asymptote(9, KAPPA))],
     "gamma_constant": lambda f: [(f(*mode), gamma(*mode)) for mode in MODES],
+    "addition_factor": lambda f: [
+        (f(4), sum(abs(number(y)) ** 2 for y in ref.spherical_harmonic(4, range(-4, 5), REAL)))
+    ],
     "rodrigues": lambda f: [
         (f(ell, m, Z) * Rational(3, 4) ** abs(m), ref.legendre(ell, m, Z)) for ell, m in MODES
     ],
@@ -182,6 +210,9 @@ TIES = {
         (f(ell, m, 1, *half_angle()), ref.wigner_d_entry(ell, m, 1, ANGLES[0]))
         for ell, m in MODES[1:]
     ],
+    "wigner_phase": lambda f: [
+        (f(-3, 1, ANGLES), number(ref.wigner_D(4, ANGLES)[1, 5]) / ref.wigner_d(4, ANGLES[0])[1, 5])
+    ],
     "wigner_D": lambda f: [
         (f(ell, m, 1, ANGLES), ref.wigner_D(ell, ANGLES)[ell + m, ell + 1]) for ell, m in MODES[1:]
     ],
@@ -190,6 +221,11 @@ TIES = {
         for ell, m in MODES
         for norm in [ref.alpha(ell, KAPPA)]
     ],
+    "expansion_factor": lambda f: [
+        (f(ell) * a.conjugate() / beta, found) for ell, a, beta, found in coefficients()
+    ],
+    "modal_coefficient": lambda f: [(f(*own), found) for *own, found in coefficients()],
+    "alpha_form": alpha_form,
     "alpha_term": lambda f: [
         (sum(f(4, j, i, KAPPA, s) for j in range(5) for i in range(j + 1)), inverse_square(4, s))
         for s in WEIGHTS

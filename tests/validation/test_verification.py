@@ -50,8 +50,11 @@ def test_the_strength_of_each_proof_is_what_its_files_give():
 
 
 def test_every_statement_has_a_written_proof():
-    """`box-green` tests the solver, and is no statement."""
-    assert {claim.name for claim in common.CLAIMS if claim.proof != "all ℓ"} == {"box-green"}
+    """The claims without a number test the solver, and are no statements."""
+    numbered = [claim for claim in common.CLAIMS if claim.number[-1].isdigit()]
+    assert {claim.proof for claim in numbered} == {"all ℓ"}
+    assert [claims.written.reach(name) for name in "ABC"] == ["all ℓ"] * 3
+    assert (claims.written.reach("Cavities"), claims.written.account("Cavities")) == ("none", [])
 
 
 def test_a_verdict_tells_apart_what_is_checked_argued_and_quoted():
