@@ -6,6 +6,7 @@ from benchmarks import (
     arrays,
     bodies,
     boundary_elements,
+    certificates,
     constants,
     convergence,
     evaluation,
@@ -47,6 +48,7 @@ ON_REQUEST = {  # minutes each
     "furnished": furnished.seeded_rooms,
     "bodies": bodies.seeded_bodies,
     "bem": boundary_elements.against_boundary_elements,
+    "certify": certificates.seeded_fits,
     "models": furnished.large_models,
 }
 

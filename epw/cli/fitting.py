@@ -1,5 +1,6 @@
 """`epw fit` and `epw eval`."""
 
+import decimal
 import sys
 import time
 from collections.abc import Callable
@@ -34,6 +35,12 @@ def _domain(name: str | None) -> Domain | None:
     if not Path(name).suffix:
         raise ValueError(f"--domain must be ball, cube, tetrahedron or a mesh file, got {name!r}")
     return epw.read_mesh(name)
+
+
+def _upwards(bound: float) -> str:
+    """Two digits, rounded up, so that what is printed is still a bound."""
+    context = decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)
+    return output.short(float(context.create_decimal(bound)))
 
 
 def fit(
@@ -73,6 +80,9 @@ def fit(
         Path | None, Option(metavar="FILE", help="Draw it (.png, .pdf or .svg).")
     ] = None,
     as_json: output.Json = False,
+    certify: Annotated[
+        bool, Option("--certify", help="Prove a bound on the error of a source's fit on the ball.")
+    ] = False,
 ) -> None:
     """Fit a point source or measured values with evanescent plane waves."""
     with output.reporting() as doubts:
@@ -92,6 +102,12 @@ def fit(
             require_path(plot)
         body = _domain(domain)
         field = None if source is None else epw.PointSource(position(source), kappa)
+        if certify:
+            from epw.validation.certificate import refusal, require_certifiable
+
+            if field is None:
+                raise ValueError(refusal("--samples give no exact field to --certify against"))
+            require_certifiable(body or epw.Ball(), field)
         points, values = epw.read_samples(samples) if samples else np.empty((2, 0))
         start = time.perf_counter()
         with output.progress() as show:
@@ -135,15 +151,20 @@ def fit(
         }
         if solution.resonance_error:
             figures["resonance_error"] = solution.resonance_error
+        proved = {}
+        if certify and field:
+            with output.progress() as show:
+                show("certifying", 0)
+                proved["error_bound"] = epw.validation.certify(solution, field)
         if as_json:
-            output.print_json(
-                {"waves": len(solution.waves), **figures, "time": seconds, "warnings": doubts}
-            )
+            ending = {"time": seconds, "warnings": doubts}
+            output.print_json({"waves": len(solution.waves), **figures, **proved, **ending})
         else:
             rows = [
                 (name.replace("_", " "), output.short(value) if "norm" in name else in_words(value))
                 for name, value in figures.items()
             ]
+            rows += [("proved bound, absolute", _upwards(bound)) for bound in proved.values()]
             output.print_table(
                 ("", ""), [("waves", len(solution.waves)), *rows, ("time", f"{seconds:.2f} s")]
             )

@@ -42,6 +42,22 @@ def test_fit_prints_its_figures():
     assert result.stderr == ""
 
 
+def test_fit_certifies_and_rounds_its_bound_up():
+    command, source = (
+        "fit --kappa 2 --source 2,-1,1 --size 60 --certify",
+        epw.PointSource((2, -1, 1), 2),
+    )
+    bound = json.loads(run(f"{command} --json -o u.npz").stdout)["error_bound"]
+    assert bound == epw.validation.certify(epw.load("u.npz"), source)
+    (line,) = [line for line in run(command).stdout.splitlines() if "proved" in line]
+    assert bound <= float(line.split()[-1]) <= 1.1 * bound
+    assert [*map(epw.cli.fitting._upwards, (1.01e-7, 9.91, 0.5))] == [
+        "1.1e-07",
+        "1.0e+01",
+        "5.0e-01",
+    ]
+
+
 @pytest.mark.parametrize("domain", ["ball", "cube", "tetrahedron", "box.stl"])
 def test_fit_saves_and_eval_reads(domain):
     trimesh.creation.box().export("box.stl")
@@ -106,6 +122,8 @@ def test_a_doubtful_fit_exits_1_and_is_still_saved(options, word):
         (f"{FIT} --size 9000000", "GB of memory"),
         (f"{FIT} --size 9000000 -o gone/u.npz", "folder does not exist"),
         (f"{FIT} --size 9000000 --plot u.doc", "suffix"),
+        (f"{FIT} --size 9000000 --domain cube --certify", "can be certified"),
+        ("fit --kappa 2 --samples points.txt --certify", "can be certified"),
         ("eval points.txt points.txt", "not a saved epw solution"),
         ("verify jacobi-angr", "nearest are jacobi-anger"),
         ("verify --digits 100000", "digits must be"),
