@@ -152,9 +152,10 @@ def real_waves_unstable(digits: int, kappa: float) -> Evidence:
 def stable_sets(digits: int, kappa: float) -> Evidence:
     """With P = 8(L+1)² Sobol nodes, every density of degree L is met to 1%, for L = 6, 9 and 12.
 
-    The constant in ‖μ‖ ≤ C‖v‖ less than doubles meanwhile. And the nodes must follow their law: as
-    a cubature rule, they give the densities the norm 1, within 5% in the root mean square.
-    The error is the largest of the three ratios.
+    The constant in ‖μ‖ ≤ C‖v‖ grows like √N = L + 1: C/√N is at least the 0.99 of Theorem C,
+    and rises by under 5% meanwhile. And the nodes must follow their law: as a cubature rule, they
+    give the densities the norm 1, within 5% in the root mean square. The error is the largest of
+    these ratios.
     """
     errors, constants = [], []
     for degree in (6, 9, 12):
@@ -165,10 +166,11 @@ def stable_sets(digits: int, kappa: float) -> Evidence:
         targets = np.eye(len(ell), count)
         mu = truncated_svd(matrix, targets, 1e-4)[0]
         errors.append(np.linalg.norm(matrix @ mu - targets, 2) / 0.01)
-        constants.append(np.linalg.norm(mu, 2))
+        constants.append(np.linalg.norm(mu, 2) / np.sqrt(count))
+        errors += [0.99 / constants[-1], constants[-1] / (1.05 * constants[0])]
         squares = count * np.linalg.norm(matrix[:count], axis=1) ** 2
         errors.append(np.sqrt(np.mean((squares - 1) ** 2)) / 0.05)
-    return Evidence(worst([*errors, worst(constants) / (2 * constants[0])]), 1)
+    return Evidence(worst(errors), 1)
 
 
 @claim("Proposition 6.3", "best fits, L ≤ 9", kappas=(1, 3), is_proof=False)
