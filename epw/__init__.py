@@ -37,6 +37,7 @@ from epw.sampling.distribution import (
     zeta_density,
 )
 from epw.sampling.edges import edge_waves
+from epw.sampling.sizes import sufficient_size
 from epw.sampling.strategies import evanescent_waves
 from epw.solver.fitting import fit
 from epw.solver.samples import fit_samples
@@ -127,6 +128,7 @@ __all__ = [
     "special",
     "spherical_wave",
     "spherical_wave_gradient",
+    "sufficient_size",
     "sweep",
     "tau",
     "tau_bounds",

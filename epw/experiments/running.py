@@ -24,6 +24,7 @@ from epw.experiments import (
     nodes,
     random_fields,
     recipe,
+    sizes,
     sources,
     spherical,
     stability,
@@ -32,7 +33,18 @@ from epw.experiments import (
 from epw.experiments.study import Case, Finding, Row, Study, Table
 from epw.plot import figures
 
-_MODULES = (spherical, modal, densities, nodes, stability, random_fields, sources, corner, vectors)
+_MODULES = (
+    spherical,
+    modal,
+    densities,
+    nodes,
+    stability,
+    random_fields,
+    sources,
+    corner,
+    vectors,
+    sizes,
+)
 # In the order of the thesis, and then our own.
 STUDIES = sorted(
     (study for module in _MODULES for study in module.STUDIES),

@@ -58,6 +58,7 @@ from epw.reference._identities import (
     modal_expansion,
 )
 from epw.reference._sampling import christoffel, zeta_cdf, zeta_density
+from epw.reference._sizes import sufficient_size
 from epw.reference._special import (
     ferrers,
     legendre,
@@ -106,6 +107,7 @@ __all__ = [
     "spherical_bessel",
     "spherical_harmonic",
     "spherical_wave",
+    "sufficient_size",
     "tau",
     "tau_asymptote",
     "tau_bounds",

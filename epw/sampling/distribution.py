@@ -18,6 +18,33 @@ from epw.special.scaled import Scaled, binomial
 from epw.waves.directions import stretch
 
 
+def moment_shares(ell: Array, table: Scaled) -> Array:
+    """α_ℓ⁻² is a positive sum over the moments M_j. These are their shares, with j on axis 1."""
+    terms = norm_terms(ell, table)
+    return (terms / terms.sum()[:, None]).rounded()
+
+
+def gamma_shares(j: Array, top: int, kappa: float, s: float) -> Array:
+    """M_j is one over gamma integrals of shape i + j + s + 1: their shares, for i ≤ top."""
+    i, j, n = np.arange(top + 1), j[:, None], np.arange(2 * top + 1)
+    gammas = (Scaled(np.where(n > 0, n + s, 1)) / (4 * kappa)).cumprod()
+    terms = binomial(j, np.minimum(i, j)) * gammas[i + j] * (i <= j)
+    return (terms / terms.sum()[:, None]).rounded()
+
+
+def gamma_weights(shares: Array, kappa: float, s: float) -> Array:
+    """A mixture of the degrees' laws is one of gamma laws of shape n + s + 1: their weights."""
+    top, ell = len(shares) - 1, np.arange(len(shares))
+    table, blocks = moments(top, kappa, s), spans(len(ell), 2**18 / len(ell))
+    of_moment, weights = np.zeros(len(ell)), np.zeros(2 * top + 1)
+    for span in blocks:
+        of_moment += shares[span] @ moment_shares(ell[span], table)
+    for span in blocks:
+        parts = of_moment[span, None] * gamma_shares(ell[span], top, kappa, s)
+        weights += np.bincount((ell + ell[span, None]).ravel(), parts.ravel(), len(weights))
+    return weights
+
+
 class Distribution:
     """The law of ζ for one κ, L and weight."""
 
@@ -38,24 +65,7 @@ class Distribution:
 
     @functools.cached_property
     def _gamma_weights(self) -> Array:
-        """The exact law is a mixture of gamma laws of shape n + s + 1, for n ≤ 2L, with these.
-
-        α_ℓ⁻² is a positive sum over the moments M_j, and each M_j one over gamma integrals.
-        """
-        table, of_moment = moments(self.max_degree, self.kappa, self.s), np.zeros(len(self.ell))
-        blocks = spans(len(self.ell), 2**18 / len(self.ell))
-        for span in blocks:
-            terms = norm_terms(self.ell[span], table)
-            of_moment += self.shares[span] @ (terms / terms.sum()[:, None]).rounded()
-        i, n = self.ell, np.arange(2 * self.max_degree + 1)
-        gammas = (Scaled(np.where(n > 0, n + self.s, 1)) / (4 * self.kappa)).cumprod()
-        weights = np.zeros(len(n))
-        for span in blocks:
-            j = self.ell[span, None]
-            terms = binomial(j, np.minimum(i, j)) * gammas[i + j] * (i <= j)
-            parts = of_moment[span, None] * (terms / terms.sum()[:, None]).rounded()
-            weights += np.bincount((i + j).ravel(), parts.ravel(), len(n))
-        return weights
+        return gamma_weights(self.shares, self.kappa, self.s)
 
     @functools.cached_property
     def _thesis_weights(self) -> tuple[Array, Array]:

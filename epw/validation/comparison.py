@@ -18,7 +18,7 @@ DIGITS = 20
 mp = context(DIGITS)
 Arguments = dict[str, Any]  # in the order of the call; the keys name what they are
 Function = Callable[..., Any]
-_KEYWORDS = ("weight_exponent", "approximate")
+_KEYWORDS = ("failure", "weight_exponent", "approximate")
 _ROUNDINGS = 4  # of an ill-conditioned argument, such as κ|x|, before it is used
 _TINY, _HUGE = float(np.finfo(float).tiny), float(np.finfo(float).max)
 

@@ -254,6 +254,21 @@ def sums(scope: Scope, most: int, first: str, may_approximate: bool = False) -> 
         yield arguments(scope.degree(most // 3), scope.kappa())
 
 
+def sizes(scope: Scope) -> Inputs:
+    """The twin's work is cubic in the last degree that counts, which grows with L and √κ."""
+    most_degree, most_kappa = 20, 10.0
+
+    def arguments(degree: int, kappa: float, accuracy: float) -> Arguments:
+        degree, kappa = min(degree, most_degree), min(kappa, most_kappa)
+        return {"kappa": kappa, "max_degree": degree, "accuracy": accuracy}
+
+    yield from (arguments(ell, kappa, 1e-14) for ell in scope.degrees for kappa in scope.kappas)
+    yield None
+    while True:
+        options = {"failure": scope.spread(1e-9, 0.5), "weight_exponent": scope.pick(0, 0.3, 1)}
+        yield arguments(scope.degree(10), scope.kappa(), scope.spread(1e-14, 1)) | options
+
+
 # Corners (x, y) of a square, a triangle and a concave polygon, all in the first quadrant.
 OUTLINES = (
     ((0, 0), (1, 0), (1, 1), (0, 1)),

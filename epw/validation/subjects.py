@@ -307,5 +307,6 @@ _ALL = [
         has_log=False,
         peers={"printed": peers.zeta_cdf},
     ),
+    Subject("sufficient_size", reference.sufficient_size, inputs.sizes, has_log=False),
 ]
 SUBJECTS = {subject.name: subject for subject in _ALL}

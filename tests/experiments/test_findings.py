@@ -162,6 +162,13 @@ def only_evanescent_waves_reach_high_degrees_of_each_kind(table, kappa):
         )
 
 
+@finds("sufficient-size", 1, colour_scales=0)
+def far_fewer_waves_are_needed_than_are_proved_enough(table, kappa):
+    proved, needed = (table.where(kind=kind).column("multiple") for kind in ("proved", "needed"))
+    assert (needed > 4).all()
+    assert (proved > 50 * needed).all()
+
+
 @pytest.mark.parametrize("name", [study.name for study in running.STUDIES])
 def test_each_study_finds_and_writes_what_it_should(name, tmp_path, monkeypatch):
     check, kappa, sizes, colour_scales = CHECKS[name]

@@ -181,6 +181,25 @@ def zeta_cdf(zeta, kappa, top, weight_exponent=0.5, approximate=False):
     return mean_over_modes(top, substitute if approximate else exact)
 
 
+def sufficient_size(kappa, top, eta):
+    """A median in doubles is enough to settle the integer."""
+
+    def share(ell):
+        return 2 * arb.pi() * alpha(ell, kappa, 0.5) ** 2
+
+    def cdf(ell, zeta):
+        lowers = (arb(zeta).gamma_lower(n + 1.5) for n in range(2 * ell + 1))
+        return share(ell) * dot(powers(ell, kappa), lowers)
+
+    zeta = scipy.optimize.brentq(lambda x: float(cdf(top, x)) - 0.5, 0.1, 20, xtol=1e-14)
+    cosine, degrees = 2 * (1 + zeta / (2 * kappa)) ** 2 - 1, range(top + 20)
+    f = [(2 * ell + 1) * share(ell) * cosine.legendre_p(ell) for ell in degrees]
+    damped = [1 / (cdf(ell, zeta) + eta**2 / 4) for ell in degrees]
+    dimension = sum((2 * ell + 1) * (1 - eta**2 / 4 * damped[ell]) for ell in degrees)
+    largest = (top + 1) ** 2 * dot(f, damped) / sum(f[: top + 1])
+    return (6.52 * largest * (200 * dimension).log()).ceil()
+
+
 def beta_asymptote(ell, kappa):
     return (8 * arb(ell)).sqrt() * kappa * (2 * ell / (arb.const_e() * kappa)) ** ell
 
@@ -442,6 +461,11 @@ CASES = [
     ("christoffel", christoffel, lambda r: (r.zeta(), r.kappa(), r.degree(40), r.variant())),
     ("zeta_density", zeta_density, lambda r: (r.zeta(), r.kappa(), r.degree(40), r.variant())),
     ("zeta_cdf", zeta_cdf, lambda r: (r.zeta(), r.kappa(), r.degree(30), r.variant())),
+    (
+        "sufficient_size",
+        sufficient_size,
+        lambda r: (r.uniform(0.01, 1), r.randint(0, 3), r.uniform(0.001, 1)),
+    ),
     ("beta_asymptote", beta_asymptote, lambda r: (1 + r.degree(9000), r.kappa())),
     ("alpha_asymptote", alpha_asymptote, lambda r: (1 + r.degree(9000), r.kappa(), r.weight())),
     (

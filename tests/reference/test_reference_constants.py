@@ -64,6 +64,7 @@ CALLS = {
     "spherical_bessel": ((2, [0.1 * pi, -sympy.log(3)]), {}),
     "spherical_harmonic": ((3, 1, [(1 / sqrt(3),) * 3, (I, 0, sqrt(2))]), {}),
     "spherical_wave": ((3, 1, POINT, mpmath.pi), {}),
+    "sufficient_size": ((1 / pi, 1, 1 / E), {"failure": 1 / pi}),
     "tau": ((3, mpmath.pi), WEIGHT),
     "tau_asymptote": ((3, mpmath.pi), WEIGHT),
     "tau_bounds": ((mpmath.pi, 8), WEIGHT),

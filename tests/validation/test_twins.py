@@ -108,6 +108,13 @@ INPUTS = {
     "christoffel": laws,
     "zeta_density": laws,
     "zeta_cdf": laws,
+    "sufficient_size": arguments(
+        kappa=between(1e-3, 1.0),
+        max_degree=st.integers(0, 5),
+        accuracy=between(1e-4, 1.0),
+        failure=between(1e-9, 0.5),
+        weight_exponent=between(0.0, 1.0, 0.5),
+    ),
 }
 
 

@@ -167,6 +167,14 @@ FAULTS = {
     "ε₀ too large": (wrap(stability, "largest_level", lambda e, *_: e * 1.1), "2.5"),
     "ε₀ too small": (wrap(stability, "largest_level", lambda e, *_: e / 1.1), "2.5"),
     "a uniform polar angle": (wrap(stability, "sample_nodes", uniform_polar_angle), "stable-sets"),
+    "too small a size": (
+        wrap(epw, "sufficient_size", lambda p, *_, **__: p // 1000 + 1),
+        "sufficient-sets",
+    ),
+    "kernels scaled too high": (
+        wrap(epw, "christoffel", lambda mu, *_, **__: mu * 1.01),
+        "sufficient-sets",
+    ),
     "waves scaled too low": (
         wrap(Distribution, "christoffel", lambda mu, *_: mu * 0.1),
         "stable-waves",

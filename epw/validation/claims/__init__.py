@@ -2,6 +2,7 @@
 
 from epw.validation.claims import (  # noqa: F401
     cavities,
+    conjecture,
     directions,
     rates,
     spherical,
