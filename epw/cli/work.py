@@ -69,6 +69,7 @@ class Work:
             ).field
         self.doubts += solved.doubts
         outcome = self._outcome(sweeping.response_at(solved, receivers), [hertz])
+        solved.doubts = self.request.doubts + solved.doubts  # to be saved with it
         if out and not len(receivers):
             rooms.save_grid(solved, out) if out.suffix.lower() == ".vtk" else solved.save(out)
         if self.plot:

@@ -41,6 +41,7 @@ class Request(NamedTuple):
     tol: float
     seed: int
     budget: float
+    doubts: tuple[str, ...]  # on the model, which were issued as it was checked
     held: float = 0  # of the budget, by the caller of one solve
 
 
@@ -158,8 +159,9 @@ def checked_request(
     directions = checked_directions(_rows(incident, "incident", "k"), "incident")
     is_one = np.ndim(source) < 2 and np.ndim(incident) < 2  # type: ignore[arg-type]
     points, budget = _checked_receivers(receivers, scene, sources), memory_budget(max_memory)
-    for doubt in model_doubts(layout_of(scene), conditions):
+    seed, doubts = check.seed(seed), tuple(model_doubts(layout_of(scene), conditions))
+    for doubt in doubts:
         warn(doubt)
     return Request(
-        scene, sources, directions, is_one, points, conditions, tol, check.seed(seed), budget
+        scene, sources, directions, is_one, points, conditions, tol, seed, budget, doubts
     )

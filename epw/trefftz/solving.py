@@ -257,4 +257,5 @@ def solve(
     field = solve_request(request, kappa, report).field
     for doubt in field.doubts:
         warn(doubt)
+    field.doubts = request.doubts + field.doubts
     return field
