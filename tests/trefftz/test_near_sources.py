@@ -92,3 +92,14 @@ def test_a_receiver_in_a_corner_counts_the_mirror_images_of_the_error():
     """Without them, the error is over three times as reported."""
     outcome = exact_draws.draw(129)
     assert outcome.true < 2.5 * outcome.reported
+
+
+@pytest.mark.filterwarnings("ignore::epw.AccuracyWarning")
+@pytest.mark.parametrize("degrees", [300, 360])
+def test_round_an_edge_the_peak_counts_in_whichever_cell_it_lies(degrees):
+    opening = 2 * np.pi * degrees / 360
+    exact = WedgeField(1, opening, at(1e-3, 0.1 * opening, 0.5), along=100)
+    receiver, walls = at(1e-3, 0.3 * opening, 0.5003), {"rest": epw.Robin(0.3, exact)}
+    given = {"source": exact.source, "walls": walls, "receivers": receiver, "max_memory": 1e7}
+    field = epw.solve(sector(opening, 4), 1, tol=0.1, **given)
+    assert field.error / 30 < abs(field(receiver) - exact(receiver)) / 100 < 1.5 * field.error

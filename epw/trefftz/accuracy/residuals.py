@@ -185,22 +185,30 @@ class Residuals:
         watch, spaces, sources = self._watch, self._problem.spaces, self._problem.sources
         rates = np.array([own.bandwidth(k) for own, k in zip(spaces, solution.levels, strict=True)])
         for index, source in enumerate(sources):
+            distances = np.linalg.norm(watch.receivers - source, axis=1)
+            heard = np.flatnonzero(distances * rates[watch.receiver_cells] < 1)
+            if not len(heard):
+                continue
+            cells = watch.receiver_cells[heard]
+            peaks = self._under(source, watch.receivers[heard], rates[cells].min(), solution)
             columns = (
                 slice(self._drives[0].fields) if len(sources) == 1 else slice(index, index + 1)
             )
-            distances = np.linalg.norm(watch.receivers - source, axis=1)
-            is_near = distances * rates[watch.receiver_cells] < 1
-            for cell in np.unique(watch.receiver_cells[is_near]).tolist():
-                heard = np.flatnonzero(is_near & (watch.receiver_cells == cell))
-                for sheet in (sheet for sheet in self._sheets if cell in sheet.cells):
-                    (points, weights, _), normals = sheet.patches.about(source, 1 / rates[cell])
-                    if not len(points):
-                        continue
-                    gaps = np.linalg.norm(watch.receivers[heard, None] - points, axis=-1)
-                    gaps = np.sqrt(gaps**2 + weights)  # a point stands for a patch
-                    for trace, residuals in self._conditions(sheet, solution, points, normals):
-                        layer = weights * _layer(trace, gaps, rates[cell])
-                        sums.near[cell, heard, columns] += abs(layer @ residuals[:, columns]) ** 2
+            sums.near[cells, heard, columns] += peaks[:, columns] ** 2
+
+    def _under(self, source: Array, receivers: Array, rate: float, solution: Solution) -> Array:
+        """The field of all residuals within 1/rate of a source. Round an edge, any face counts."""
+        found = np.zeros((len(receivers), self._drives[0].fields))
+        for sheet in self._sheets:
+            (points, weights, _), normals = sheet.patches.about(source, 1 / rate)
+            if not len(points):
+                continue
+            gaps = np.linalg.norm(receivers[:, None] - points, axis=-1)
+            gaps = np.sqrt(gaps**2 + weights)  # a point stands for a patch
+            for trace, residuals in self._conditions(sheet, solution, points, normals):
+                layer = weights * _layer(trace, gaps, rate)
+                found += np.abs(layer @ residuals[:, : found.shape[1]])
+        return found
 
     def _add_cracks(self, solution: Solution, sums: Sums) -> None:
         """The form needs Green's identity, which fails where a cell's faces do not close."""
