@@ -103,3 +103,10 @@ def test_round_an_edge_the_peak_counts_in_whichever_cell_it_lies(degrees):
     given = {"source": exact.source, "walls": walls, "receivers": receiver, "max_memory": 1e7}
     field = epw.solve(sector(opening, 4), 1, tol=0.1, **given)
     assert field.error / 30 < abs(field(receiver) - exact(receiver)) / 100 < 1.5 * field.error
+
+
+def test_a_receiver_at_a_rim_counts_the_residuals_at_all_distances_from_it():
+    """Without them, the error is over five times as reported."""
+    outcome = exact_draws.draw(56)
+    assert outcome.true < 1.5 * outcome.reported
+    assert not outcome.is_warned

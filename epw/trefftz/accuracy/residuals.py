@@ -31,6 +31,9 @@ _MARKS = 200  # points on a crease as long as the diameter, to measure that dist
 _RAYS = 200  # faces of a thin cell behind which the air is measured, rather than the cell
 _CORNERS = 500  # of a curved cell, which are enough to measure it
 _CLOSED = 1e-12  # of a cell's area
+_AT_AN_EDGE = 2  # the resolution there, over that of the cell
+_EDGE_RECEIVERS = 16  # that are nearest to edges, and so have the largest errors of this kind
+_CANCELLING = 0.4  # of the sum of the faces' fields there: without a peak, they partly cancel
 _SHEETS_AT_ONCE = 16
 _PAIRS_AT_ONCE = 2**18  # of receivers and samples
 
@@ -175,6 +178,7 @@ class Residuals:
             sums.common[-1] += of_duals[:, : watch.fixed].T @ of_duals[:, : watch.fixed]
         self._add_cracks(solution, sums)
         self._add_peaks(solution, sums)
+        self._add_edges(solution, sums)
         return sums
 
     def _add_peaks(self, solution: Solution, sums: Sums) -> None:
@@ -194,21 +198,39 @@ class Residuals:
             columns = (
                 slice(self._drives[0].fields) if len(sources) == 1 else slice(index, index + 1)
             )
-            sums.near[cells, heard, columns] += peaks[:, columns] ** 2
+            sums.near[: len(spaces), heard, columns] += peaks[..., columns]
 
-    def _under(self, source: Array, receivers: Array, rate: float, solution: Solution) -> Array:
-        """The field of all residuals within 1/rate of a source. Round an edge, any face counts."""
-        found = np.zeros((len(receivers), self._drives[0].fields))
+    def _add_edges(self, solution: Solution, sums: Sums) -> None:
+        """Beside an edge, the residuals at all distances from it add up, and fade only slowly."""
+        watch, count = self._watch, len(self._watch.receivers)
+        rates, finer = np.empty(count), np.empty(count)
+        for cell in np.unique(watch.receiver_cells).tolist():
+            space, level = self._problem.spaces[cell], float(solution.levels[cell])
+            is_in = watch.receiver_cells == cell
+            rates[is_in] = space.bandwidth(level)
+            finer[is_in] = space.resolution(level, watch.receivers[is_in]) / rates[is_in]
+        nearest = np.argsort(-finer)[:_EDGE_RECEIVERS]
+        for k in nearest[finer[nearest] > _AT_AN_EDGE]:
+            squares = self._under(watch.receivers[k], watch.receivers[[k]], rates[k], solution)
+            sums.near[: len(squares), k] += squares[:, 0] * _CANCELLING**2
+
+    def _under(self, point: Array, receivers: Array, rate: float, solution: Solution) -> Array:
+        """The field of all residuals within 1/rate of a point. Round an edge, any face counts.
+
+        It is squared, and shared out as (cells, receivers, fields).
+        """
+        found = np.zeros((len(self._problem.spaces), len(receivers), self._drives[0].fields))
         for sheet in self._sheets:
-            (points, weights, _), normals = sheet.patches.about(source, 1 / rate)
+            (points, weights, _), normals = sheet.patches.about(point, 1 / rate)
             if not len(points):
                 continue
             gaps = np.linalg.norm(receivers[:, None] - points, axis=-1)
             gaps = np.sqrt(gaps**2 + weights)  # a point stands for a patch
             for trace, residuals in self._conditions(sheet, solution, points, normals):
                 layer = weights * _layer(trace, gaps, rate)
-                found += np.abs(layer @ residuals[:, : found.shape[1]])
-        return found
+                amplitudes = np.abs(layer @ residuals[:, : found.shape[2]])
+                found[sheet.cells] += amplitudes / len(sheet.cells)
+        return found * found.sum(axis=0)
 
     def _add_cracks(self, solution: Solution, sums: Sums) -> None:
         """The form needs Green's identity, which fails where a cell's faces do not close."""
