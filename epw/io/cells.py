@@ -18,10 +18,7 @@ TYPOGRAPHY = str.maketrans("−–‑\xa0\u202f\u2009“”", '---   ""', "\ufef
 # A spreadsheet's #N/A, #DIV/0! or #### is a missing value, not a comment.
 _HASH = r"#(?!##+[,;\t] *[-+.\d]|N/[AVD]\b|NV\b|[A-Z/0]+[!?])"
 _COMMENT = re.compile(rf'\s*"?(?:{_HASH}|%|//|!)')
-# "Panel #2" is a name, but after two numbers every # starts a comment.
-_TRAILING_COMMENT = re.compile(
-    rf'(?:(\d[\s,;|]+[-+.\d][^\s,;|]*)\s+{_HASH}|\s{_HASH}(?! ?[A-Z]?\d|[A-Z]\b))[^"]*$'
-)
+_TWO_NUMBERS = r"\d[\s,;|]+[-+.\d][^\s,;|]*"
 # Separators inside these belong to one name: a unit, and COMSOL's "@ freq=100, L=2".
 _ONE_NAME = re.compile(r" ?(?:\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}|@ ?[^\s,;]+(?:, ?\w+=[^\s,;]+)*)")
 _HIDE = str.maketrans(" ,;", "\0\1\2")
@@ -36,8 +33,12 @@ GROUPED = {  # 1.234 could be a fraction or a thousand
 }
 
 
-def lines(text: Iterable[str], comments: list[Line]) -> Iterator[Line]:
-    """The numbered lines, tidied. Blank ones are left out, and comments go to `comments`."""
+def lines(text: Iterable[str], comments: list[Line], in_a_name: str) -> Iterator[Line]:
+    """The numbered lines, tidied. Blank ones are left out, and comments go to `comments`.
+
+    A # ends a line unless `in_a_name` follows it, as in "Panel #2". Two numbers end a name.
+    """
+    trailing = re.compile(rf'(?:({_TWO_NUMBERS})\s+{_HASH}|\s{_HASH}(?!{in_a_name}))[^"]*$')
     for count, line in enumerate(text, 1):
         line = line.rstrip("\n")
         if not line.isascii() or "\x1a" in line:
@@ -45,7 +46,7 @@ def lines(text: Iterable[str], comments: list[Line]) -> Iterator[Line]:
         if _COMMENT.match(line):
             comments.append((count, line))
         elif line.strip(' \t,;|"'):
-            yield count, _TRAILING_COMMENT.sub(r"\1", line) if "#" in line else line
+            yield count, trailing.sub(r"\1", line) if "#" in line else line
 
 
 def uncommented(line: str) -> str:

@@ -23,6 +23,7 @@ ADVICE = (
 )
 _UNITS_OF = {"absorption": ["%"], "impedance": ["Pa·s/m", "kPa·s/m"], "admittance": ["m/(Pa·s)"]}
 _UNITS = {"%", "Pa·s/m", "kPa·s/m", "m/(Pa·s)", "relative", "unknown-unit"}
+_MEANINGS = {*KINDS, "normal", "random"}
 
 _AIR = r"(?:rho|ρ) ?[0o]? ?c ?[0o]?|z ?(?:0|air)"
 _PA_S_M = r"pa.?s (?:per )?m(?: 1)?|pa m s|n ?s m ?3|kg (?:m ?2 ?s(?: 1)?|s ?m ?2)|(?:mks )?rayls?"
@@ -65,6 +66,7 @@ _PHRASES = {
     # These say nothing, and leave a heading a heading.
     r"sound|a[ck]o?usti\w+|surface|specific|complex|practical|cent(?:er|re)|third|mid|parts?": "",
     r"co?ef\w*|factors?|faktor|ratio|inciden\w+|einfall|values?|units?|quantity|data|all|are": "",
+    r"per|equivalent": "",
     r"the|of|in|at|to|and|for|vs|d[eiu]?|l|s|partie|parte|sonora|коэффициент|air|m2|1|\|": "",
 }
 _PATTERNS = {re.compile(rf"(?<!\S)(?:{phrase})(?!\S)"): tags for phrase, tags in _PHRASES.items()}
@@ -103,6 +105,8 @@ class Series(NamedTuple):
     titles: list[str]
     skipped: list[str]  # the labels of values that stand at no frequency, such as NRC
     fault: str  # why the entries cannot be matched with the frequencies, if so
+    doubt: str = ""  # why they may be matched wrongly
+    is_named: bool = False  # whether its label is known to be a name
 
 
 def words(text: str) -> str:
@@ -140,6 +144,7 @@ def _unit_at_the_end(name: str) -> Tags:
 
 def heading(label: str) -> Tags:
     """The tags of a heading, such as "Re Z" or "Absorption of foam". A name has none."""
+    label = label.partition(" #")[0]
     if not other_words(label):
         return known_words(label)
     found = _THEN_A_NAME.fullmatch(label)
@@ -163,6 +168,24 @@ def tags_of(labels: Iterable[str], may_be_names: bool = False) -> Tags:
         is_name = may_be_names and (other_words(label) or not _is_a_term(label))
         tags |= _unit_at_the_end(label) | (Tags() if is_name else heading(label))
     return tags
+
+
+def tags_under(header: str, label: str) -> Tags:
+    """Of a row's label. Whatever stands under a header such as "Material" is a name."""
+    if "names" in heading(header):
+        return _unit_at_the_end(label)
+    return tags_of([label], may_be_names=bool(header) and "frequency" not in heading(header))
+
+
+def as_a_name(series: Series, name: str, others: Sequence[str]) -> Series:
+    """What the caller calls a name is one, unless the `others` show that labels are quantities."""
+    shared = known_words(name) & known_words(" ".join(others))
+    if (tags_of(others) | shared) & _MEANINGS or series.tags & _UNITS - {"%"}:
+        return series
+    said = heading(name) & series.tags & _MEANINGS - {"absorption", "random"}
+    if said and not others:
+        warn(f"{name!r} is taken as a name; if it is the quantity, pass no name")
+    return series._replace(tags=series.tags - said, is_named=bool(said or others))
 
 
 def stated(choices: Set[str], tags: Tags, titles: Sequence[str]) -> Tags:
@@ -199,7 +222,7 @@ def quantity(series: Series, is_complex: bool) -> str:
     if is_complex:
         raise ValueError(f"its header must say if it is the impedance or the admittance; {ADVICE}")
     is_catalogue = "names" in tags_of(series.corner)
-    names = [] if is_catalogue else series.labels
+    names = [] if is_catalogue or series.is_named else series.labels
     if not kinds:
         titles = [title for title in series.titles if "absorption" not in known_words(title)]
         _require_no_doubt(_ANOTHER_QUANTITY, titles + names)

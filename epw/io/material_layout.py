@@ -6,13 +6,24 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from epw.io import cells
-from epw.io.headings import Cell, Series, Tags, heading, known_words, other_words, tags_of
+from epw.io.headings import (
+    Cell,
+    Series,
+    Tags,
+    heading,
+    known_words,
+    other_words,
+    tags_of,
+    tags_under,
+)
 from epw.io.summaries import is_summary
 
 MOST_COEFFICIENT = 2  # what is larger is a frequency, a percentage or an impedance
 _BAND_STEPS = (2, 2 ** (1 / 3))  # octaves and thirds
 _ROUNDING = 0.04  # of a band's frequency, as from 125 to 160 Hz
 _SUFFIX = re.compile(r"(?i)(?<=[\d.])[\s_]*(khz|hz|k|%)$")
+_IN_A_NAME = r" ?[A-Z]?\d|[A-Z]\b"  # after the # of "Panel #2" or "Panel #B"
+_SHORT = "line {} is short; its values are taken from the left, so check that none is shifted"
 # Such as 4OOO, l25, ?, #REF!, "about 125" or n/a.
 _DAMAGED_NUMBER = re.compile(r"\W*\w?\d|\W+$|#\w|[a-z]+\.? \d+$|(?i:n/?a|nan|inf)$")
 
@@ -67,6 +78,10 @@ def _is_bands(row: _Row) -> bool:
     return any(all(abs(a * step - b) < _ROUNDING * b for a, b in pairs) for step in _BAND_STEPS)
 
 
+def _is_high(row: _Row) -> bool:
+    return max(row.numbers.values()) > MOST_COEFFICIENT or "kHz" in known_words(row.text)
+
+
 def _name_ends_at(row: _Row, column: int) -> bool:
     """Where cells cannot be counted, their form tells "Panel 2" from a value too many or few."""
     before, first, second = (row.at(column + k)[1] for k in (-1, 0, 1))
@@ -85,26 +100,27 @@ def _row_series(row: _Row, bands: _Row, titles: list[str], separator: str) -> Se
     while _DAMAGED_NUMBER.match(bands.at(end)[1]):
         end += 1
     if separator == " ":  # names have any number of words, so count from the right
-        shift = len(row.cells) - len(header)
-        labels, corner = [" ".join(row.cells[: first + shift])], [" ".join(header[:first])]
-        fits = first + shift >= 0 and _name_ends_at(row, first + shift)
+        counted = first + len(row.cells) - len(header)
+        values = [k for k, cell in enumerate(row.cells) if _DAMAGED_NUMBER.match(cell)]
+        start = next((k for k in values if k >= counted), counted)
+        labels, corner = [" ".join(row.cells[:start])], [" ".join(header[:first])]
+        shift, is_short, fits = start - first, start > counted, _name_ends_at(row, start)
     else:
-        shift, labels, corner = 0, row.cells[:first], header[:first]
+        labels, corner = row.cells[:first], header[:first]
+        shift, is_short = 0, False
         strays = [k for k in row.numbers if not bands.at(k)[1]]
         fits = all(k < first and row.cells[k].isdecimal() for k in strays)  # the row's number
         fits = fits and (row.width == bands.width or _name_ends_at(row, first))
-    tags = Tags()
-    for label, above in zip(labels, corner, strict=False):
-        tags |= tags_of([label], may_be_names=bool(above) and "frequency" not in heading(above))
     return Series(
         labels,
-        tags,
+        Tags().union(*map(tags_under, corner, labels)),
         entries=[row.at(k + shift) for k in range(first, end)],
         bands=[bands.at(k) for k in range(first, end)],
         corner=corner,
         titles=titles + corner,
         skipped=[header[k] for k in row.numbers if k < first and separator != " "] + header[end:],
         fault="" if fits else f"line {row.line} does not fit the columns of line {bands.line}",
+        doubt=_SHORT.format(row.line) if is_short else "",
     )
 
 
@@ -141,9 +157,8 @@ def _header_between_spaces(row: _Row, width: int) -> list[str]:
     return []
 
 
-def _header(above: Sequence[_Row], start: _Row, separator: str) -> list[_Row]:
+def _header(above: Sequence[_Row], width: int, separator: str) -> list[_Row]:
     """The last row that names the frequency, with a row of groups over it or of units under it."""
-    width = len(start.cells)
     if separator == " ":
         above = [row._replace(cells=_header_between_spaces(row, width)) for row in above]
     rows = [row for row in above if len(row.cells) > 1]
@@ -183,7 +198,10 @@ def _body(rows: Sequence[_Row], start: _Row, header: Sequence[_Row], separator: 
 
 def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator[Series]:
     above = [row for row in rows if row.line < start.line]
-    header = _header(above, start, separator)
+    width = len(start.cells)
+    if separator == " ":  # the first row may be a short one
+        width = max(width, *(len(row.numbers) for row in rows[len(above) :] if 0 in row.numbers), 0)
+    header = _header(above, width, separator)
     lost = [row for row in above[-1:] if separator == " " and _names_frequency(row.cells[:1])]
     if lost and not header:
         raise ValueError(f"line {lost[0].line}: part the header's labels by commas or wide gaps")
@@ -199,12 +217,13 @@ def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator
     ratings = [r for r in body if "aside" in heading(r.at(at)[1]) or is_summary(r.at(at)[1])]
     body = [row for row in body if row not in ratings]
     unheaded = [k for k, own in labels.items() if k and not own and any(labels.values())]
-    if header and len(header[-1].cells) > (width := max(row.width for row in body + ratings)):
-        raise ValueError(f"the header has {len(header[-1].cells)} columns, the rows {width}")
+    if header and len(header[-1].cells) > (widest := max(row.width for row in body + ratings)):
+        raise ValueError(f"the header has {len(header[-1].cells)} columns, the rows {widest}")
     for row in body:
-        is_uneven = separator == " " and len(row.cells) not in (1, len(start.cells))
+        is_uneven = separator == " " and len(row.cells) > width
         if is_uneven or (corner and row.numbers.keys() & unheaded):
             raise ValueError(f"line {row.line} does not fit the columns of the table")
+    short = [row.line for row in body if separator == " " and 1 < len(row.cells) < width]
     sure = [row.line for row in header if _names_frequency(corner)]  # or else it may be a title
     for k, own in labels.items():
         if k or own:  # a data frame's index has no label
@@ -217,6 +236,7 @@ def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator
                 titles=[row.text for row in above if row.line not in sure],
                 skipped=[row.at(at)[1] for row in ratings],
                 fault="",
+                doubt=_SHORT.format(short[0]) if short else "",
             )
 
 
@@ -234,7 +254,7 @@ def _is_bare_bands(start: _Row, unlabelled: Sequence[_Row], header: Sequence[_Ro
 def series_in_text(text: str) -> tuple[list[Series], str]:
     """The series, and the separator of their cells."""
     comments: list[cells.Line] = []
-    lines = [*cells.lines(text.split("\n"), comments)]
+    lines = [*cells.lines(text.split("\n"), comments, _IN_A_NAME)]
     separator = cells.separator(lines, _rough)
     rows = [_row(*line, separator) for line in lines]
     numeric = [row for row in rows if row.runs()] or [row for row in rows if len(row.numbers) > 1]
@@ -245,7 +265,10 @@ def series_in_text(text: str) -> tuple[list[Series], str]:
     rows = sorted(rows + [_row(k, cells.uncommented(own), separator, True) for k, own in comments])
     above = [row for row in rows if row.line < start.line]
     starts = [*filter(_is_bands, numeric)] or [*filter(_is_bands, above)]
-    if not starts and _is_bare_bands(start, unlabelled, _header(above, start, separator)):
+    starts[1:] = [row for row in starts[1:] if _is_high(row)]  # a material may be called "F"
+    if not starts and _is_bare_bands(
+        start, unlabelled, _header(above, len(start.cells), separator)
+    ):
         starts = [start]
     found = (
         _along_rows(rows, starts, separator) if starts else _down_columns(rows, start, separator)

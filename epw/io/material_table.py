@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from epw._checks import Array
 from epw._files import PathLike
+from epw._warnings import warn
 from epw.io import cells, headings, material_layout
 from epw.io.headings import ADVICE, Cell, Series, known_words, other_words
 from epw.io.material_layout import MOST_COEFFICIENT, number_and_unit
@@ -48,8 +49,10 @@ def _paired(series: Sequence[Series]) -> list[Parts]:
     rest = [*series]
     for real in reals:
         name, tags = other_words(_label(real)), known_words(_label(real))
-        fits = [own for own in imags if other_words(_label(own)) in (name, "") and own in rest]
-        if fits:
+        named = [own for own in imags if other_words(_label(own)) == name and own in rest]
+        if fits := named or [
+            own for own in imags if "imag" in headings.heading(_label(own)) and own in rest
+        ]:
             imag = min(fits, key=lambda own: len(known_words(_label(own)) ^ tags))
             read = map(known_words, real.labels + imag.labels)
             tags = real.tags.union(imag.tags, *(own for own in read if own & {"real", "imag"}))
@@ -71,6 +74,14 @@ def _called(found: Sequence[Parts], name: str) -> list[Parts]:
     raise ValueError("it has no named material")
 
 
+def _goes_with_another(own: Series, found: Sequence[Parts]) -> bool:
+    """As "Scattering", "NRC" and "Foam scattering" do with "Foam"."""
+    if not known_words(_label(own)) & {"scattering", "aside"}:
+        return False
+    names = {other_words(_label(other)) for other, *_ in found if other is not own}
+    return other_words(_label(own)) in {"", *names}
+
+
 def _chosen(found: Sequence[Parts], name: str | None, quantity: str | None) -> Parts:
     """Of a material's quantities: the one asked for, or else the one that tells the most."""
 
@@ -79,12 +90,14 @@ def _chosen(found: Sequence[Parts], name: str | None, quantity: str | None) -> P
         kinds = headings.stated(headings.KINDS, tags, parts[0].titles)
         return (
             not kinds & {"other", "scattering"},
+            "aside" not in tags and not _goes_with_another(parts[0], hits),
             quantity is not None and {*quantity.split()} == kinds | (tags & {"normal"}),
             is_pair == ("absorption" not in (quantity or "")),
             is_pair and "impedance" in kinds,
         )
 
-    hits = found if name is None else _called(found, str(name))
+    hits = [parts for parts in found if "aside" not in parts[0].tags]
+    hits = hits if name is None else _called(found, str(name))
     if not hits:
         raise ValueError("it has no table of a material")
     best = max(map(rank, hits))
@@ -175,9 +188,13 @@ def _coefficients(values: Array, notes: list[str]) -> Array:
     return values
 
 
+def _is_complex(parts: Parts) -> bool:
+    return len(parts) > 1 or any((cells.number(text) or 0).imag for _, text in parts[0].entries)
+
+
 def _table(parts: Parts, quantity: str | None, separator: str, notes: list[str]) -> MaterialTable:
     own, table = parts[0], _filled(parts, notes)
-    is_complex = len(parts) > 1 or any((cells.number(text) or 0).imag for _, text in table[1])
+    is_complex = _is_complex(parts)
     quantity = quantity or headings.quantity(own, is_complex)
     kind = quantity.split()[-1]
     if kind == "absorption" and is_complex:
@@ -189,7 +206,7 @@ def _table(parts: Parts, quantity: str | None, separator: str, notes: list[str])
     hertz, values, *imag = _numbers(table, [hertz_unit, unit, unit], separator, notes)
     hertz, values = hertz.real, values + 1j * sum(imag)
     if hertz.max() <= _LOWEST_HEARD and not (hertz_unit or number_and_unit(table[0][-1][1])[1]):
-        raise ValueError(f"its frequencies end at {hertz.max():g}; write Hz or kHz in their header")
+        warn(f"the frequencies end at {hertz.max():g}, taken as hertz; write Hz or kHz above them")
     if kind == "absorption":
         values = _coefficients(values.real, notes)
     source = " and ".join(repr(label) for label in map(_label, parts) if label) or "the table"
@@ -209,10 +226,15 @@ def read_material_table(path: PathLike, name: str | None, quantity: str | None) 
     if name is None and len(series) == 2 and not any(map(_label, series)):
         parts = _unnamed_pair(series[0], series[1], quantity, notes)
     else:
-        parts = _chosen(_paired([own for own in series if "aside" not in own.tags]), name, quantity)
+        parts = _chosen(_paired(series), name, quantity)
     if fault := parts[0].fault or parts[-1].fault:
         raise ValueError(fault)
+    if name is not None and not quantity and not _is_complex(parts):
+        others = [_label(own) for own in series if own is not parts[0]]
+        parts = (headings.as_a_name(parts[0], str(name), others),)
     table = _table(parts, quantity, separator, notes)
+    if doubt := parts[0].doubt or parts[-1].doubt:
+        warn(doubt)
     is_real = not table.values.imag.any()
     if is_real and table.kind != "absorption" and any("phase" in own.tags for own in series):
         raise ValueError("give real and imaginary parts, not magnitude and phase")

@@ -13,6 +13,7 @@ from epw.io.headers import commented_header
 from epw.io.layout import TableLayout, find_layout
 
 _BLOCK = 10_000  # rows that are held as text at one time
+_IN_A_NAME = r"\w+(?:[\s,;|]+[-+.\d][^\s,;|]*){3}"  # after the # of "Mic #2", a point follows
 
 
 def _row(line: Line, layout: TableLayout) -> list[str]:
@@ -48,7 +49,7 @@ def _require_one_header(comments: list[Line], layout: TableLayout) -> None:
 def read_text_table(text: Iterable[str], with_values: bool) -> Array:
     """Rows of x, y, z and, if asked for, the value's real and imaginary parts."""
     comments: list[Line] = []
-    lines = cells.lines(text, comments)
+    lines = cells.lines(text, comments, _IN_A_NAME)
     layout = find_layout(list(itertools.islice(lines, cells.SAMPLE)), comments, with_values)
     places, numbers = columns.wanted(layout.columns, with_values), cells.Numbers(layout.separator)
     others: dict[int, list[str]] = {k: [] for k in range(len(layout.columns)) if k not in places}

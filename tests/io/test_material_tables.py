@@ -102,6 +102,50 @@ def test_neither_a_name_nor_a_title_changes_the_values(name, read):
     assert_plain(read(json.dumps(tree), name))
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["Impedance", "Z", "Normal absorption", "Tube", "Sound level", "Scattering", "F", "Class"],
+)
+def test_a_name_of_technical_words_is_a_name_where_that_can_be_told(name, read):
+    for style in STYLES:
+        assert_plain(read(written([["Product", *HERTZ], [name, *ALPHA]], *style)))
+        rows = [["Product", *HERTZ], [name, *OTHER], ["Felt", *ALPHA]]
+        assert_plain(read(written(rows, *style), "Felt"))
+    columns = zip(["Hz", *HERTZ], [name, *ALPHA], ["Felt", *OTHER], strict=True)
+    assert_plain(read(written(columns, ",", "."), name))
+    tree = {"center_freqs": HERTZ, "absorption": {name: {"coeffs": ALPHA}, "b": {"coeffs": OTHER}}}
+    assert_plain(read(json.dumps(tree), name))
+
+
+def test_a_quantity_that_is_asked_for_by_name(read):
+    with pytest.warns(epw.AccuracyWarning, match="'Z' is taken as a name"):
+        assert_plain(read(f"f,Z\n{COLUMN}", "Z"))
+    for header in ("f,alpha,Z", "f,Felt,Z [Pa s/m]"):
+        assert read(f"{header}\n100,0.1,1.5", "Z" + header.partition("Z")[2]).kind == "impedance"
+    with pytest.raises(ValueError, match="leaves a doubt"):
+        read("f,Felt impedance,Rug impedance\n100,1.2,1.5", "Felt impedance")
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("Material 250 500 1000 2000 NRC\nThin felt 0.12 0.34 0.71 0.63", "Thin felt"),
+        ("250 500 1000 2000 4000\n0.12 0.34 0.71 0.63", None),
+        ("f Felt Rug\n250 0.12 0.1\n500 0.34 0.1\n1000 0.71 0.1\n2000 0.63", "Felt"),
+        ("f Felt Rug\n250 0.12\n500 0.34 0.1\n1000 0.71 0.1\n2000 0.63 0.1", "Felt"),
+    ],
+)
+def test_a_short_row_between_spaces_is_read_from_the_left_with_a_warning(text, name, read):
+    with pytest.warns(epw.AccuracyWarning, match="is short"):
+        assert_plain(read(text, name))
+
+
+def test_very_low_frequencies_are_hertz_with_a_warning_unless_they_have_a_unit(read):
+    with pytest.warns(epw.AccuracyWarning, match="write Hz or kHz"):
+        assert read("f,alpha\n8,0.1\n20,0.2").hertz.tolist() == [8, 20]
+    assert read("Hz,alpha\n8,0.1\n20,0.2").hertz.tolist() == [8, 20]
+
+
 @pytest.mark.parametrize("title", TITLES)
 def test_a_title_leaves_an_impedance_as_it_is(title, read):
     table = read(f"{title}\nf (Hz),Re Z,Im Z\n{PARTS}")
@@ -129,6 +173,9 @@ def test_a_title_leaves_an_impedance_as_it_is(title, read):
         (f"Name,63,125,250\nRug,0,0,0\nName,{BANDS}\nFelt,{SHARES}", "Felt", "2000 Hz"),
         (f"Name,{BANDS}\nFelt,{SHARES}\nScattering\nFelt,1,1,1,1", "Felt", "absorption"),
         (f"Random incidence\nFrom an impedance tube\nf,α\n{COLUMN}", None, "absorption"),
+        (f"Material,{BANDS}\nAbsorption,{SHARES}\nScattering,1,1,1,1", None, "not read: 'Scat"),
+        (f"Name,{BANDS}\nFelt scattering,1,1,1,1\nFelt,{SHARES}", None, "not read: 'Felt scat"),
+        ("f,alpha (%) #2\n250,12\n500,34\n1000,71\n2000,63", None, "in %"),
         (json.dumps({"f_khz": [0.25, 0.5, 1, 2], "alpha": ALPHA}), None, "from 250 to 2000 Hz"),
     ],
 )
@@ -149,6 +196,7 @@ def test_noise_under_zero_is_taken_as_zero(read, path):
     ("header", "kind", "scale", "has_units"),
     [
         ("f,Re Z/rho c,Im Z/rho c", "impedance", 1, False),
+        ("f,Re Z,Im Z #2", "impedance", 1, False),
         ("f,Re Z foam 12 rayl,Im Z foam 12 rayl", "impedance", 1, False),
         ("f,Re(Z) [N s/m³],Im(Z) [N s/m³]", "impedance", 1, True),
         ("f,Resistance,Reactance\nHz,kPa·s/m,kPa·s/m", "impedance", 1000, True),
@@ -251,7 +299,9 @@ def test_a_tube_above_a_catalogue_is_a_warning(read):
         ("f,alpha\n250,0,12\n500,0,34", "line 2 does not fit"),
         (f"f,Felt, thin\n{COLUMN}", "the header has 3 columns"),
         ("f Thin felt Thick felt\n250 0.1 0.2\n500 0.2 0.3", "part the header's labels"),
-        ("f,alpha\n0.25,0.1\n0.5,0.2", "write Hz or kHz"),
+        (f"f,Sabins per unit\n{COLUMN}", "give hertz"),
+        (f"Equivalent absorption area (m2)\nName,{BANDS}\nChair,{SHARES}", "give hertz"),
+        ("Name 250 500 1000\nPanel 2 0.1", "line 2 does not fit"),
         (f"Name,{BANDS}\nFelt,12,34,71,63", "'absorption in %'"),
     ],
 )

@@ -84,6 +84,7 @@ FORMS = {
     **{f"prose: {text}": f"# {text}\n{ROWS}" for text in PROSE},
     "a count": "2\n" + ROWS,
     "tabs and spaces": ROWS.replace(",", "\t").replace("\t0\t", " 0 "),
+    "a numbered comment on the header": "x,y,z,re,im #2 of 3\n" + ROWS,
     "a label with a hash": "mic,x,y,z,re,im\n" + beside(ROWS, "Mic #1", "Mic #2"),
     "CR": CLEAN.replace("\n", "\r"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
