@@ -68,6 +68,11 @@ def filled(row: Sequence[str]) -> int:
     return max((index + 1 for index, cell in enumerate(row) if cell.strip()), default=0)
 
 
+def listed(labels: Sequence[str]) -> str:
+    shown = ", ".join(repr(label[:60]) for label in labels[:8])
+    return f"{shown} and {len(labels) - 8} more" if len(labels) > 8 else shown
+
+
 def readings(header: str) -> Iterator[tuple[str, list[str]]]:
     """A header's cells under each separator. Names may hold spaces if wider gaps part them."""
     text = _ONE_NAME.sub(lambda found: found[0].translate(_HIDE), header)

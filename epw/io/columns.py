@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epw._checks import Array
-from epw.io import summaries
+from epw.io import cells, summaries
 
 AXES = ("x", "y", "z")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
@@ -108,8 +108,7 @@ def column(label: str) -> Column:
 
 
 def listed(columns: Sequence[Column]) -> str:
-    labels = [repr(c.label[:60]) for c in columns[:8]]
-    return ", ".join(labels) + (f" and {len(columns) - 8} more" if len(columns) > 8 else "")
+    return cells.listed([c.label for c in columns])
 
 
 def default_columns(width: int) -> list[Column]:

@@ -24,12 +24,15 @@ ADVICE = (
 _UNITS_OF = {"absorption": ["%"], "impedance": ["Pa·s/m", "kPa·s/m"], "admittance": ["m/(Pa·s)"]}
 _UNITS = {"%", "Pa·s/m", "kPa·s/m", "m/(Pa·s)", "relative", "unknown-unit"}
 _MEANINGS = {*KINDS, "normal", "random"}
+_UNUSUAL = _MEANINGS - {"absorption", "random"}  # what numbers are only if it is said
+_A_NAME = "{!r} is taken as a name; if it is the quantity, pass `quantity` or write it on a line"
 
+_MATERIAL = r"materia\w+|name|nom(?:bre)?|produ[ck]t\w*|description|bezeichnung|werkstoff"
 _AIR = r"(?:rho|ρ) ?[0o]? ?c ?[0o]?|z ?(?:0|air)"
 _PA_S_M = r"pa.?s (?:per )?m(?: 1)?|pa m s|n ?s m ?3|kg (?:m ?2 ?s(?: 1)?|s ?m ?2)|(?:mks )?rayls?"
 # Phrases, as `words` spells them, and their tags. Each is taken out before the next is tried.
 _PHRASES = {
-    r"^(?:materia\w+|name|nom(?:bre)?|produ[ck]t\w*|description|bezeichnung)(?: name)?$": "names",
+    rf"^(?:{_MATERIAL})(?: name| type| description)?$": "names",
     r"m (?:pa s|s pa)|m3 n ?s|m2 ?s kg|1 rayls?": "m/(Pa·s)",
     rf"k ?(?:{_PA_S_M})": "kPa·s/m",
     _PA_S_M: "Pa·s/m",
@@ -103,8 +106,8 @@ class Series(NamedTuple):
     bands: list[Cell]  # the frequency of each entry
     corner: list[str]  # the labels of the frequencies
     titles: list[str]
-    skipped: list[str]  # the labels of values that stand at no frequency, such as NRC
-    fault: str  # why the entries cannot be matched with the frequencies, if so
+    skipped: Sequence[str] = ()  # the labels of values that stand at no frequency, such as NRC
+    fault: str = ""  # why the entries cannot be matched with the frequencies, if so
     doubt: str = ""  # why they may be matched wrongly
     is_named: bool = False  # whether its label is known to be a name
 
@@ -182,9 +185,9 @@ def as_a_name(series: Series, name: str, others: Sequence[str]) -> Series:
     shared = known_words(name) & known_words(" ".join(others))
     if (tags_of(others) | shared) & _MEANINGS or series.tags & _UNITS - {"%"}:
         return series
-    said = heading(name) & series.tags & _MEANINGS - {"absorption", "random"}
+    said = (heading(name) & series.tags & _UNUSUAL) - _unit_at_the_end(name)
     if said and not others:
-        warn(f"{name!r} is taken as a name; if it is the quantity, pass no name")
+        warn(_A_NAME.format(name))
     return series._replace(tags=series.tags - said, is_named=bool(said or others))
 
 
@@ -223,6 +226,9 @@ def quantity(series: Series, is_complex: bool) -> str:
         raise ValueError(f"its header must say if it is the impedance or the admittance; {ADVICE}")
     is_catalogue = "names" in tags_of(series.corner)
     names = [] if is_catalogue or series.is_named else series.labels
+    unsaid = (tags_of(series.labels, may_be_names=True) & _UNUSUAL) - series.tags
+    if unsaid and not series.is_named:
+        warn(_A_NAME.format(", ".join(series.labels)))
     if not kinds:
         titles = [title for title in series.titles if "absorption" not in known_words(title)]
         _require_no_doubt(_ANOTHER_QUANTITY, titles + names)

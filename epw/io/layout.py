@@ -1,7 +1,7 @@
 """How a text table is laid out: its separator, its columns, and where its rows start."""
 
 import re
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from epw import _checks as check
 from epw.io import cells, headers
@@ -11,12 +11,11 @@ from epw.io.columns import Column, default_columns
 _NUMBERED = "column 1 is ambiguous: it could be x, or the rows' numbers. Add a header to name it"
 
 
-@dataclass
-class TableLayout:
+class TableLayout(NamedTuple):
     separator: str
     columns: list[Column]
     rows: list[Line]  # those of the sample that hold data
-    count: int | None = None  # of the rows, if the first line gives it
+    announced: int | None = None  # the number of rows, if the first line gives it
 
 
 def _numbers_in(line: str, separator: str) -> int:
@@ -76,7 +75,7 @@ def _counted(sample: list[Line], comments: list[Line], with_values: bool) -> Tab
     firsts = [cells.split(line, separator)[0].strip() for _, line in rows]
     is_named = any(headers.commented_header(line, width) for _, line in comments)
     if is_named or width == 3 or not all(map(str.isdecimal, firsts)):
-        return replace(find_layout(rows, comments, with_values), count=count)
+        return find_layout(rows, comments, with_values)._replace(announced=count)
     if with_values or width != 4 or not _counts_up(firsts, (int(firsts[0]),)):
         raise ValueError(_NUMBERED)
     return TableLayout(separator, [Column("", "aside"), *default_columns(3)], rows, count)

@@ -69,17 +69,13 @@ def _is_bands(row: _Row) -> bool:
         return False
     first = row.runs()[0]
     tags = heading(" ".join(row.cells[:first])) | heading(row.cells[first - 1]) & {"names"}
-    if tags & {"frequency", "names"}:
-        return True
     numbers = [value for column, value in row.numbers.items() if column >= first]
+    if "frequency" in tags or ("names" in tags and max(numbers) > MOST_COEFFICIENT):
+        return True
     if len(numbers) < 3 or max(numbers) <= 100 * MOST_COEFFICIENT or tags & {"real", "imag"}:
         return False
     pairs = [*itertools.pairwise(numbers[:3])]
     return any(all(abs(a * step - b) < _ROUNDING * b for a, b in pairs) for step in _BAND_STEPS)
-
-
-def _is_high(row: _Row) -> bool:
-    return max(row.numbers.values()) > MOST_COEFFICIENT or "kHz" in known_words(row.text)
 
 
 def _name_ends_at(row: _Row, column: int) -> bool:
@@ -200,11 +196,10 @@ def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator
     above = [row for row in rows if row.line < start.line]
     width = len(start.cells)
     if separator == " ":  # the first row may be a short one
-        width = max(width, *(len(row.numbers) for row in rows[len(above) :] if 0 in row.numbers), 0)
+        width = max([width] + [len(row.numbers) for row in rows[len(above) :] if 0 in row.numbers])
     header = _header(above, width, separator)
-    lost = [row for row in above[-1:] if separator == " " and _names_frequency(row.cells[:1])]
-    if lost and not header:
-        raise ValueError(f"line {lost[0].line}: part the header's labels by commas or wide gaps")
+    if separator == " " and above and not header and _names_frequency(above[-1].cells[:1]):
+        raise ValueError(f"line {above[-1].line}: part the header's labels by commas or wide gaps")
     body = _body(rows, start, header, separator)
     places = sorted({k for row in body if row.runs() or row is start for k in row.numbers})
     if len(header) == 2:  # a merged cell stands over the blank ones after it
@@ -220,8 +215,8 @@ def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator
     if header and len(header[-1].cells) > (widest := max(row.width for row in body + ratings)):
         raise ValueError(f"the header has {len(header[-1].cells)} columns, the rows {widest}")
     for row in body:
-        is_uneven = separator == " " and len(row.cells) > width
-        if is_uneven or (corner and row.numbers.keys() & unheaded):
+        is_long = separator == " " and len(row.cells) > width
+        if is_long or (corner and row.numbers.keys() & unheaded):
             raise ValueError(f"line {row.line} does not fit the columns of the table")
     short = [row.line for row in body if separator == " " and 1 < len(row.cells) < width]
     sure = [row.line for row in header if _names_frequency(corner)]  # or else it may be a title
@@ -235,20 +230,25 @@ def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator
                 corner=corner,
                 titles=[row.text for row in above if row.line not in sure],
                 skipped=[row.at(at)[1] for row in ratings],
-                fault="",
                 doubt=_SHORT.format(short[0]) if short else "",
             )
 
 
-def _is_bare_bands(start: _Row, unlabelled: Sequence[_Row], header: Sequence[_Row]) -> bool:
-    """Whether the first row holds frequencies, as it starts high and no column holds them."""
-    firsts = [row.numbers[0] for row in unlabelled]
+def _starts_anew(row: _Row, first: _Row) -> bool:
+    """Whether a later row holds frequencies too, and is not a material that is called "F"."""
+    is_high = max(row.numbers.values()) > 100 or "kHz" in known_words(row.text)  # over 100%
+    return is_high or row.cells[0] == first.cells[0]
+
+
+def _band_rows(numeric: list[_Row], above: list[_Row], start: _Row, separator: str) -> list[_Row]:
+    """The rows that hold frequencies; none if a column does."""
+    if found := [*filter(_is_bands, numeric)] or [*filter(_is_bands, above)]:
+        return [row for row in found if row is found[0] or _starts_anew(row, found[0])]
+    firsts = [row.numbers[0] for row in numeric if 0 in row.numbers]
     goes_up = len(firsts) > 1 and firsts[0] < firsts[1]
-    if goes_up or any(_names_frequency(row.cells) for row in header):
-        return False
-    return any(
-        min(start.numbers[k], start.numbers[k + 1]) > MOST_COEFFICIENT for k in start.runs()[:1]
-    )
+    is_headed = any(_names_frequency(r.cells) for r in _header(above, len(start.cells), separator))
+    lowest = [min(start.numbers[k], start.numbers[k + 1]) for k in start.runs()] or [0]
+    return [start] if lowest[0] > MOST_COEFFICIENT and not goes_up and not is_headed else []
 
 
 def series_in_text(text: str) -> tuple[list[Series], str]:
@@ -264,15 +264,10 @@ def series_in_text(text: str) -> tuple[list[Series], str]:
     start = unlabelled[0] if len(unlabelled) > 1 else numeric[0]  # a title may hold numbers too
     rows = sorted(rows + [_row(k, cells.uncommented(own), separator, True) for k, own in comments])
     above = [row for row in rows if row.line < start.line]
-    starts = [*filter(_is_bands, numeric)] or [*filter(_is_bands, above)]
-    starts[1:] = [row for row in starts[1:] if _is_high(row)]  # a material may be called "F"
-    if not starts and _is_bare_bands(
-        start, unlabelled, _header(above, len(start.cells), separator)
-    ):
-        starts = [start]
-    found = (
-        _along_rows(rows, starts, separator) if starts else _down_columns(rows, start, separator)
-    )
+    if starts := _band_rows(numeric, above, start, separator):
+        found = _along_rows(rows, starts, separator)
+    else:
+        found = _down_columns(rows, start, separator)
     footer = [row.text for row in rows if row.line > numeric[-1].line and not other_words(row.text)]
     return [own._replace(titles=footer + own.titles) for own in found], separator
 
@@ -292,7 +287,7 @@ def series_in_json(node: Any, path: list[str], outer: Series | None = None) -> I
             tops.append(max(numbers))
     if (at := _frequency_place([[key] for key in lists], tops)) is not None:
         key = [*lists][at]
-        outer = Series([], Tags(), [], lists.pop(key), [key], [], [], "")
+        outer = Series([], Tags(), [], lists.pop(key), [key], [])
     for key, entries in lists.items():
         name = str(node.get("name", "".join(path[-1:])))
         is_name = other_words(key) and not ("absorption" in known_words(key) and name)
@@ -304,7 +299,6 @@ def series_in_json(node: Any, path: list[str], outer: Series | None = None) -> I
             bands=outer.bands if outer else [],
             corner=outer.corner if outer else [],
             titles=[str(node[own]) for own in ("quantity", "unit", "units") if own in node],
-            skipped=[],
             fault="" if outer and len(entries) <= len(outer.bands) else fault,
         )
     for key, item in node.items():

@@ -20,6 +20,7 @@ Parts = tuple[Series, ...]  # a material's one series, or its real and imaginary
 _SCALES = {"%": 0.01, "k": 1000, "khz": 1000, "kHz": 1000, "kPa·s/m": 1000}
 _NOISE = 0.05  # how far under 0 a measured coefficient may fall
 _LOWEST_HEARD = 20  # hertz: a table that ends there is more likely in kilohertz
+_LEAST_PERCENTAGE = 1.5  # even concrete reaches 2% in some band, and no share reaches this
 _BLANK = re.compile(r"(?i)[-—]*|n/?a|nan|none")
 
 
@@ -37,28 +38,20 @@ def _label(series: Series) -> str:
     return ", ".join(filter(None, series.labels))
 
 
-def _listed(labels: Iterable[str]) -> str:
-    return ", ".join(map(repr, [*labels][:8]))
-
-
 def _paired(series: Sequence[Series]) -> list[Parts]:
     """Labels that differ only as real and imaginary are headers, and their other words a name."""
-    reals = [own for own in series if "real" in known_words(_label(own))]
-    imags = [own for own in series if "imag" in known_words(_label(own)) and own not in reals]
-    found: list[Parts] = []
-    rest = [*series]
-    for real in reals:
+    pairs, rest = list[Parts](), [*series]
+    for real in [own for own in series if "real" in known_words(_label(own))]:
         name, tags = other_words(_label(real)), known_words(_label(real))
-        named = [own for own in imags if other_words(_label(own)) == name and own in rest]
-        if fits := named or [
-            own for own in imags if "imag" in headings.heading(_label(own)) and own in rest
-        ]:
+        imags = [own for own in rest if known_words(_label(own)) & {"real", "imag"} == {"imag"}]
+        named = [own for own in imags if other_words(_label(own)) == name]
+        if fits := named or [own for own in imags if headings.heading(_label(own))]:
             imag = min(fits, key=lambda own: len(known_words(_label(own)) ^ tags))
             read = map(known_words, real.labels + imag.labels)
             tags = real.tags.union(imag.tags, *(own for own in read if own & {"real", "imag"}))
-            found.append((real._replace(tags=tags), imag))
+            pairs.append((real._replace(tags=tags), imag))
             rest = [own for own in rest if own not in (real, imag)]
-    return found + [(own,) for own in rest]
+    return pairs + [(own,) for own in rest]
 
 
 def _called(found: Sequence[Parts], name: str) -> list[Parts]:
@@ -69,9 +62,8 @@ def _called(found: Sequence[Parts], name: str) -> list[Parts]:
         if hits := [parts for parts in found if spelt(name) in map(spelt, names(*parts))]:
             return hits
     known = {label for parts in found for label in parts[0].labels if other_words(label)}
-    if near := difflib.get_close_matches(name, known, 3, 0):
-        raise ValueError(f"it has no material {name!r}; the nearest are {_listed(near)}")
-    raise ValueError("it has no named material")
+    near = cells.listed(difflib.get_close_matches(name, known, 3, 0))
+    raise ValueError(f"it has no material {name!r}; the nearest are {near or 'unnamed'}")
 
 
 def _goes_with_another(own: Series, found: Sequence[Parts]) -> bool:
@@ -105,14 +97,10 @@ def _chosen(found: Sequence[Parts], name: str | None, quantity: str | None) -> P
     if len(hits) == 1 or not (best[0] or quantity):  # the latter is refused for its quantity
         return hits[0]
     names = [next(filter(other_words, own.labels), _label(own)) for own, *_ in hits]
-    if not any(names):
-        raise ValueError(f"its {len(hits)} series of values need names")
-    if name is not None:
-        whole = _listed(_label(own) for own, *_ in hits)
-        raise ValueError(f"it has {len(hits)} materials called {name!r}: {whole}")
-    raise ValueError(
-        f"it has {len(hits)} materials; give the name of one, such as {_listed(names)}"
-    )
+    if len({*names}) < len(names):  # only their other labels tell them apart
+        names = [_label(own) for own, *_ in hits]
+    advice = f"give the name of one, such as {cells.listed(names)}" if any(names) else "name them"
+    raise ValueError(f"it has {len(hits)} materials; {advice}")
 
 
 def _unnamed_pair(first: Series, second: Series, quantity: str | None, notes: list[str]) -> Parts:
@@ -144,7 +132,7 @@ def _filled(parts: Parts, notes: list[str]) -> list[Sequence[Cell]]:
         if not text:
             raise ValueError(f"{place}: no value")
     if unused := [text for _, text in bands[: used[0]] + bands[used[-1] + 1 :]]:
-        notes.append(f"left out, as blank or at 0 Hz: {_listed(unused)}")
+        notes.append(f"left out, as blank or at 0 Hz: {cells.listed(unused)}")
     return [*zip(*rows, strict=True)]
 
 
@@ -207,6 +195,8 @@ def _table(parts: Parts, quantity: str | None, separator: str, notes: list[str])
     hertz, values = hertz.real, values + 1j * sum(imag)
     if hertz.max() <= _LOWEST_HEARD and not (hertz_unit or number_and_unit(table[0][-1][1])[1]):
         warn(f"the frequencies end at {hertz.max():g}, taken as hertz; write Hz or kHz above them")
+    if unit == "%" and values.real.max() < _LEAST_PERCENTAGE / 100:
+        warn("the values are taken as percentages but look like shares; if so, remove the %")
     if kind == "absorption":
         values = _coefficients(values.real, notes)
     source = " and ".join(repr(label) for label in map(_label, parts) if label) or "the table"
@@ -219,7 +209,7 @@ def read_material_table(path: PathLike, name: str | None, quantity: str | None) 
     if (file := as_text(read_bytes(path))) is None:
         raise ValueError("it is not text; save the table as CSV")
     text, notes = file.read(), list[str]()
-    if re.match(r'\s*\[?\s*\{\s*["}]', text):
+    if re.search(r'(?m)^[ \t]*(?:\[\s*)?\{\s*["}]', text):
         series, separator = [*material_layout.series_in_json(json.loads(text), [])], ","
     else:
         series, separator = material_layout.series_in_text(text)
@@ -240,7 +230,7 @@ def read_material_table(path: PathLike, name: str | None, quantity: str | None) 
         raise ValueError("give real and imaginary parts, not magnitude and phase")
     unread = {_label(own) for own in series if name is None} - {*map(_label, parts)}
     if skipped := sorted({*parts[0].skipped, *unread} - {""}):
-        notes.append(f"not read: {_listed(skipped)}")
+        notes.append(f"not read: {cells.listed(skipped)}")
     if sign := 0 if is_real else headings.time_sign(text):
         notes.append(f"the file gives the time factor e^({'+' if sign > 0 else '−'}iωt)")
     return table._replace(notes=tuple(notes), time_sign=sign)

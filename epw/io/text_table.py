@@ -75,7 +75,9 @@ def read_text_table(text: Iterable[str], with_values: bool) -> Array:
         raise ValueError("there are no rows of numbers")
     table = np.concatenate(blocks)
     columns.require_skippable(layout.columns, others, table, lambda k: f"line {line_numbers[k]}")
-    if layout.count not in (None, len(table)):
-        raise ValueError(f"its first line announces {layout.count} rows, but {len(table)} follow")
+    if layout.announced not in (None, len(table)):
+        raise ValueError(
+            f"its first line announces {layout.announced} rows, but {len(table)} follow"
+        )
     _require_one_header(comments, layout)
     return table

@@ -108,7 +108,8 @@ def test_neither_a_name_nor_a_title_changes_the_values(name, read):
 )
 def test_a_name_of_technical_words_is_a_name_where_that_can_be_told(name, read):
     for style in STYLES:
-        assert_plain(read(written([["Product", *HERTZ], [name, *ALPHA]], *style)))
+        rows = [["Product type", *HERTZ], [name, *ALPHA], ["Felt", *OTHER]]
+        assert_plain(read(written(rows, *style), name))
         rows = [["Product", *HERTZ], [name, *OTHER], ["Felt", *ALPHA]]
         assert_plain(read(written(rows, *style), "Felt"))
     columns = zip(["Hz", *HERTZ], [name, *ALPHA], ["Felt", *OTHER], strict=True)
@@ -120,6 +121,10 @@ def test_a_name_of_technical_words_is_a_name_where_that_can_be_told(name, read):
 def test_a_quantity_that_is_asked_for_by_name(read):
     with pytest.warns(epw.AccuracyWarning, match="'Z' is taken as a name"):
         assert_plain(read(f"f,Z\n{COLUMN}", "Z"))
+    with pytest.warns(epw.AccuracyWarning, match="'Normal incidence' is taken as a name"):
+        assert_plain(read(f"Material,{BANDS}\nNormal incidence,{SHARES}"))
+    with pytest.raises(ValueError, match="give hertz"):
+        read("f,Felt,T60 (s)\n100,0.1,1.5", "T60 (s)")
     for header in ("f,alpha,Z", "f,Felt,Z [Pa s/m]"):
         assert read(f"{header}\n100,0.1,1.5", "Z" + header.partition("Z")[2]).kind == "impedance"
     with pytest.raises(ValueError, match="leaves a doubt"):
@@ -138,6 +143,12 @@ def test_a_quantity_that_is_asked_for_by_name(read):
 def test_a_short_row_between_spaces_is_read_from_the_left_with_a_warning(text, name, read):
     with pytest.warns(epw.AccuracyWarning, match="is short"):
         assert_plain(read(text, name))
+
+
+def test_percentages_that_look_like_shares_get_a_warning(read):
+    with pytest.warns(epw.AccuracyWarning, match="look like shares"):
+        read(f"Material,{BANDS}\nOpen area (%),{SHARES}")
+    assert read("f,alpha (%)\n100,1\n200,2").values.tolist() == [0.01, 0.02]
 
 
 def test_very_low_frequencies_are_hertz_with_a_warning_unless_they_have_a_unit(read):
@@ -176,6 +187,8 @@ def test_a_title_leaves_an_impedance_as_it_is(title, read):
         (f"Material,{BANDS}\nAbsorption,{SHARES}\nScattering,1,1,1,1", None, "not read: 'Scat"),
         (f"Name,{BANDS}\nFelt scattering,1,1,1,1\nFelt,{SHARES}", None, "not read: 'Felt scat"),
         ("f,alpha (%) #2\n250,12\n500,34\n1000,71\n2000,63", None, "in %"),
+        (f"Absorption in %\nName,{BANDS}\nF,5,6,7,8\nG,12,34,71,63", "G", "from 250 to 2000 Hz"),
+        ("250 500 1000 2000\nSoft material 0.12 0.34 0.71 0.63", None, "'Soft material'"),
         (json.dumps({"f_khz": [0.25, 0.5, 1, 2], "alpha": ALPHA}), None, "from 250 to 2000 Hz"),
     ],
 )
@@ -301,6 +314,9 @@ def test_a_tube_above_a_catalogue_is_a_warning(read):
         ("f Thin felt Thick felt\n250 0.1 0.2\n500 0.2 0.3", "part the header's labels"),
         (f"f,Sabins per unit\n{COLUMN}", "give hertz"),
         (f"Equivalent absorption area (m2)\nName,{BANDS}\nChair,{SHARES}", "give hertz"),
+        ("Name,mm,250,500\nFelt,20,0.1,0.2\nFelt,50,0.3,0.4", "such as 'Felt, 20', 'Felt, 50'"),
+        ("250,0.1,0.2,0.3\n500,0.1,0.2,0.3", "3 materials; name them"),
+        ('// felt\n{"f": [125, 250, 500], "alpha": [0.1, 0.2, 0.3]}', "line 1 column 1"),
         ("Name 250 500 1000\nPanel 2 0.1", "line 2 does not fit"),
         (f"Name,{BANDS}\nFelt,12,34,71,63", "'absorption in %'"),
     ],
