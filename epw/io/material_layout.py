@@ -6,13 +6,24 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from epw.io import cells
-from epw.io.headings import Cell, Series, Tags, heading, known_words, other_words, tags_of
+from epw.io.headings import (
+    Cell,
+    Series,
+    Tags,
+    heading,
+    known_words,
+    other_words,
+    tags_of,
+    tags_under,
+)
 from epw.io.summaries import is_summary
 
 MOST_COEFFICIENT = 2  # what is larger is a frequency, a percentage or an impedance
 _BAND_STEPS = (2, 2 ** (1 / 3))  # octaves and thirds
 _ROUNDING = 0.04  # of a band's frequency, as from 125 to 160 Hz
 _SUFFIX = re.compile(r"(?i)(?<=[\d.])[\s_]*(khz|hz|k|%)$")
+_IN_A_NAME = r" ?[A-Z]?\d|[A-Z]\b"  # after the # of "Panel #2" or "Panel #B"
+_SHORT = "line {} is short; its values are taken from the left, so check that none is shifted"
 # Such as 4OOO, l25, ?, #REF!, "about 125" or n/a.
 _DAMAGED_NUMBER = re.compile(r"\W*\w?\d|\W+$|#\w|[a-z]+\.? \d+$|(?i:n/?a|nan|inf)$")
 
@@ -58,9 +69,9 @@ def _is_bands(row: _Row) -> bool:
         return False
     first = row.runs()[0]
     tags = heading(" ".join(row.cells[:first])) | heading(row.cells[first - 1]) & {"names"}
-    if tags & {"frequency", "names"}:
-        return True
     numbers = [value for column, value in row.numbers.items() if column >= first]
+    if "frequency" in tags or ("names" in tags and max(numbers) > MOST_COEFFICIENT):
+        return True
     if len(numbers) < 3 or max(numbers) <= 100 * MOST_COEFFICIENT or tags & {"real", "imag"}:
         return False
     pairs = [*itertools.pairwise(numbers[:3])]
@@ -85,26 +96,27 @@ def _row_series(row: _Row, bands: _Row, titles: list[str], separator: str) -> Se
     while _DAMAGED_NUMBER.match(bands.at(end)[1]):
         end += 1
     if separator == " ":  # names have any number of words, so count from the right
-        shift = len(row.cells) - len(header)
-        labels, corner = [" ".join(row.cells[: first + shift])], [" ".join(header[:first])]
-        fits = first + shift >= 0 and _name_ends_at(row, first + shift)
+        counted = first + len(row.cells) - len(header)
+        values = [k for k, cell in enumerate(row.cells) if _DAMAGED_NUMBER.match(cell)]
+        start = next((k for k in values if k >= counted), counted)
+        labels, corner = [" ".join(row.cells[:start])], [" ".join(header[:first])]
+        shift, is_short, fits = start - first, start > counted, _name_ends_at(row, start)
     else:
-        shift, labels, corner = 0, row.cells[:first], header[:first]
+        labels, corner = row.cells[:first], header[:first]
+        shift, is_short = 0, False
         strays = [k for k in row.numbers if not bands.at(k)[1]]
         fits = all(k < first and row.cells[k].isdecimal() for k in strays)  # the row's number
         fits = fits and (row.width == bands.width or _name_ends_at(row, first))
-    tags = Tags()
-    for label, above in zip(labels, corner, strict=False):
-        tags |= tags_of([label], may_be_names=bool(above) and "frequency" not in heading(above))
     return Series(
         labels,
-        tags,
+        Tags().union(*map(tags_under, corner, labels)),
         entries=[row.at(k + shift) for k in range(first, end)],
         bands=[bands.at(k) for k in range(first, end)],
         corner=corner,
         titles=titles + corner,
         skipped=[header[k] for k in row.numbers if k < first and separator != " "] + header[end:],
         fault="" if fits else f"line {row.line} does not fit the columns of line {bands.line}",
+        doubt=_SHORT.format(row.line) if is_short else "",
     )
 
 
@@ -141,9 +153,8 @@ def _header_between_spaces(row: _Row, width: int) -> list[str]:
     return []
 
 
-def _header(above: Sequence[_Row], start: _Row, separator: str) -> list[_Row]:
+def _header(above: Sequence[_Row], width: int, separator: str) -> list[_Row]:
     """The last row that names the frequency, with a row of groups over it or of units under it."""
-    width = len(start.cells)
     if separator == " ":
         above = [row._replace(cells=_header_between_spaces(row, width)) for row in above]
     rows = [row for row in above if len(row.cells) > 1]
@@ -183,10 +194,12 @@ def _body(rows: Sequence[_Row], start: _Row, header: Sequence[_Row], separator: 
 
 def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator[Series]:
     above = [row for row in rows if row.line < start.line]
-    header = _header(above, start, separator)
-    lost = [row for row in above[-1:] if separator == " " and _names_frequency(row.cells[:1])]
-    if lost and not header:
-        raise ValueError(f"line {lost[0].line}: part the header's labels by commas or wide gaps")
+    width = len(start.cells)
+    if separator == " ":  # the first row may be a short one
+        width = max([width] + [len(row.numbers) for row in rows[len(above) :] if 0 in row.numbers])
+    header = _header(above, width, separator)
+    if separator == " " and above and not header and _names_frequency(above[-1].cells[:1]):
+        raise ValueError(f"line {above[-1].line}: part the header's labels by commas or wide gaps")
     body = _body(rows, start, header, separator)
     places = sorted({k for row in body if row.runs() or row is start for k in row.numbers})
     if len(header) == 2:  # a merged cell stands over the blank ones after it
@@ -199,12 +212,13 @@ def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator
     ratings = [r for r in body if "aside" in heading(r.at(at)[1]) or is_summary(r.at(at)[1])]
     body = [row for row in body if row not in ratings]
     unheaded = [k for k, own in labels.items() if k and not own and any(labels.values())]
-    if header and len(header[-1].cells) > (width := max(row.width for row in body + ratings)):
-        raise ValueError(f"the header has {len(header[-1].cells)} columns, the rows {width}")
+    if header and len(header[-1].cells) > (widest := max(row.width for row in body + ratings)):
+        raise ValueError(f"the header has {len(header[-1].cells)} columns, the rows {widest}")
     for row in body:
-        is_uneven = separator == " " and len(row.cells) not in (1, len(start.cells))
-        if is_uneven or (corner and row.numbers.keys() & unheaded):
+        is_long = separator == " " and len(row.cells) > width
+        if is_long or (corner and row.numbers.keys() & unheaded):
             raise ValueError(f"line {row.line} does not fit the columns of the table")
+    short = [row.line for row in body if separator == " " and 1 < len(row.cells) < width]
     sure = [row.line for row in header if _names_frequency(corner)]  # or else it may be a title
     for k, own in labels.items():
         if k or own:  # a data frame's index has no label
@@ -216,25 +230,31 @@ def _down_columns(rows: Sequence[_Row], start: _Row, separator: str) -> Iterator
                 corner=corner,
                 titles=[row.text for row in above if row.line not in sure],
                 skipped=[row.at(at)[1] for row in ratings],
-                fault="",
+                doubt=_SHORT.format(short[0]) if short else "",
             )
 
 
-def _is_bare_bands(start: _Row, unlabelled: Sequence[_Row], header: Sequence[_Row]) -> bool:
-    """Whether the first row holds frequencies, as it starts high and no column holds them."""
-    firsts = [row.numbers[0] for row in unlabelled]
+def _starts_anew(row: _Row, first: _Row) -> bool:
+    """Whether a later row holds frequencies too, and is not a material that is called "F"."""
+    is_high = max(row.numbers.values()) > 100 or "kHz" in known_words(row.text)  # over 100%
+    return is_high or row.cells[0] == first.cells[0]
+
+
+def _band_rows(numeric: list[_Row], above: list[_Row], start: _Row, separator: str) -> list[_Row]:
+    """The rows that hold frequencies; none if a column does."""
+    if found := [*filter(_is_bands, numeric)] or [*filter(_is_bands, above)]:
+        return [row for row in found if row is found[0] or _starts_anew(row, found[0])]
+    firsts = [row.numbers[0] for row in numeric if 0 in row.numbers]
     goes_up = len(firsts) > 1 and firsts[0] < firsts[1]
-    if goes_up or any(_names_frequency(row.cells) for row in header):
-        return False
-    return any(
-        min(start.numbers[k], start.numbers[k + 1]) > MOST_COEFFICIENT for k in start.runs()[:1]
-    )
+    is_headed = any(_names_frequency(r.cells) for r in _header(above, len(start.cells), separator))
+    lowest = [min(start.numbers[k], start.numbers[k + 1]) for k in start.runs()] or [0]
+    return [start] if lowest[0] > MOST_COEFFICIENT and not goes_up and not is_headed else []
 
 
 def series_in_text(text: str) -> tuple[list[Series], str]:
     """The series, and the separator of their cells."""
     comments: list[cells.Line] = []
-    lines = [*cells.lines(text.split("\n"), comments)]
+    lines = [*cells.lines(text.split("\n"), comments, _IN_A_NAME)]
     separator = cells.separator(lines, _rough)
     rows = [_row(*line, separator) for line in lines]
     numeric = [row for row in rows if row.runs()] or [row for row in rows if len(row.numbers) > 1]
@@ -244,12 +264,10 @@ def series_in_text(text: str) -> tuple[list[Series], str]:
     start = unlabelled[0] if len(unlabelled) > 1 else numeric[0]  # a title may hold numbers too
     rows = sorted(rows + [_row(k, cells.uncommented(own), separator, True) for k, own in comments])
     above = [row for row in rows if row.line < start.line]
-    starts = [*filter(_is_bands, numeric)] or [*filter(_is_bands, above)]
-    if not starts and _is_bare_bands(start, unlabelled, _header(above, start, separator)):
-        starts = [start]
-    found = (
-        _along_rows(rows, starts, separator) if starts else _down_columns(rows, start, separator)
-    )
+    if starts := _band_rows(numeric, above, start, separator):
+        found = _along_rows(rows, starts, separator)
+    else:
+        found = _down_columns(rows, start, separator)
     footer = [row.text for row in rows if row.line > numeric[-1].line and not other_words(row.text)]
     return [own._replace(titles=footer + own.titles) for own in found], separator
 
@@ -269,7 +287,7 @@ def series_in_json(node: Any, path: list[str], outer: Series | None = None) -> I
             tops.append(max(numbers))
     if (at := _frequency_place([[key] for key in lists], tops)) is not None:
         key = [*lists][at]
-        outer = Series([], Tags(), [], lists.pop(key), [key], [], [], "")
+        outer = Series([], Tags(), [], lists.pop(key), [key], [])
     for key, entries in lists.items():
         name = str(node.get("name", "".join(path[-1:])))
         is_name = other_words(key) and not ("absorption" in known_words(key) and name)
@@ -281,7 +299,6 @@ def series_in_json(node: Any, path: list[str], outer: Series | None = None) -> I
             bands=outer.bands if outer else [],
             corner=outer.corner if outer else [],
             titles=[str(node[own]) for own in ("quantity", "unit", "units") if own in node],
-            skipped=[],
             fault="" if outer and len(entries) <= len(outer.bands) else fault,
         )
     for key, item in node.items():
