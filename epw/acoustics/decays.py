@@ -9,6 +9,8 @@ from epw.acoustics.impulses import ImpulseResponse
 _LEVELS = 10 ** (-np.arange(5, 50, 5) / 10)  # T30 is read from −5 to −35 dB, and needs 10 dB more
 _ONSET = 1e-3  # of the energy: by then the sound has arrived
 _OURS = 0.25  # of the energy to come: more would lift the curve by over 1 dB
+_END = 0.9  # of the length
+_STILL_LOUD = 0.01  # of the energy, that is to come there
 
 
 def energy_to_come(values: Array) -> Array:
@@ -33,6 +35,11 @@ def doubts_of_decay(h: ImpulseResponse) -> list[str]:
         ours += _LEVELS[ringing > _OURS * _LEVELS * (values @ values)].tolist()
     if not ours:
         return []
+    if energy_to_come(channels)[:, int(_END * len(h.times))].max() > _STILL_LOUD:
+        return [
+            "the response ends while the room still sounds, so the curve shows that cut and the "
+            "band-pass filter, and not the room's decay. Give a longer duration"
+        ]
     levels = " to ".join(
         dict.fromkeys(f"{10 * np.log10(own):.0f}" for own in (max(ours), min(ours)))
     )

@@ -79,8 +79,9 @@ def memory_of(request: Request, recording: Recording, count: int) -> float:
     memory = _BYTES_A_SAMPLE * count * (channels + _SPARE_CHANNELS)
     if memory > request.budget:
         raise ValueError(
-            f"{count / recording.rate:.3g} s at {channels} receivers need {gigabytes(memory)} of "
-            f"memory; the budget is {gigabytes(request.budget)}. Lower sample_rate or duration"
+            f"the response is computed over {count / recording.rate:.3g} s, which at {channels} "
+            f"receivers need {gigabytes(memory)} of memory; the budget is "
+            f"{gigabytes(request.budget)}. Lower sample_rate or duration"
         )
     return memory
 

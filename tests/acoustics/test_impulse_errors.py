@@ -100,3 +100,10 @@ def test_a_decay_that_is_the_filter_s_gets_a_warning(beta, is_ours, recwarn):
     epw.plot.decay(h)
     expected = ["which takes 0.73 s to fall by 60 dB" in str(own.message) for own in recwarn]
     assert expected == [True] * is_ours
+
+
+def test_a_decay_that_is_cut_short_is_told_so():
+    given = {"source": SOURCE, "walls": epw.Neumann(), "max_frequency": 70, "tol": 1e-2}
+    h = epw.acoustics.impulse_response(epw.Cavity.box(SIZE), SEAT, duration=0.3, **given)
+    with pytest.warns(epw.AccuracyWarning, match="ends while the room still sounds"):
+        epw.plot.decay(h)

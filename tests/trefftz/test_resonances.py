@@ -232,3 +232,12 @@ def test_the_mode_of_a_neck_is_found_under_the_samples(monkeypatch):
     found = epw.resonances(rooms, (0, 1), walls=walls, tol=3e-2)
     # The neck's air is a mass between two springs, and each of its ends adds about 0.25.
     assert found.kappas == pytest.approx([0, np.sqrt(2 * 0.15 / 2.5)], rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:resonances between")
+def test_the_errors_of_samples_near_zero_make_no_resonances():
+    """A nearly soft wall has a row of poles on the imaginary axis, so the search goes deep."""
+    found = epw.resonances(BOX, (0, 0.6), walls={"x0": epw.Robin(1000)}, tol=1e-2)
+    oscillating = found.kappas[found.kappas.real > 1e-3]
+    assert oscillating == pytest.approx([along_the_box(lambda _: 1000, 0, 0.52)], rel=1e-3)
+    assert (np.abs(found.kappas) < 1e-5).sum() == 1

@@ -44,6 +44,7 @@ _NOISE = 0.03  # of the samples' error: weaker parts of them are dropped
 _TRUE = 0.03  # a residual, in steps: false poles have 0.1 or more
 _ON_A_WALL = 2  # points for each load, at which an admittance that varies is checked
 _FELT = 0.03  # a share of the fields: false poles have 0.01 or less
+_FAINTEST = 0.01  # of those shares: a mode that is searched for has several times as much
 _GIVEN = 0.1  # the residual, in steps, up to which the pencil gives a field
 _DEPTHS, _PLACES = np.linspace(0, 2, 9), 3 * BLOCK  # at which that is tried
 _TERMS = 7  # of a rational admittance that the 13 samples of one pencil determine
@@ -220,7 +221,9 @@ class _Survey:
         whole = np.hypot(poles.residuals, self._wall_residuals(poles, own))
         steps = np.interp(poles.kappas.real, self._kappas.real, self._steps)
         residuals = whole / np.maximum(steps, -poles.kappas.imag)
-        is_true, nearest = residuals < _TRUE, pencil.nearest(poles.kappas)
+        # One sample's error makes a pole at that sample, with no residual, but hardly a share.
+        is_true = (residuals < _TRUE) & (poles.shares > _FAINTEST)
+        nearest = pencil.nearest(poles.kappas)
         moved = errors[nearest] * np.maximum(np.abs(poles.kappas - kappas[nearest]), steps / 2)
         misses = np.hypot(ALONG * whole, moved)
         is_counted = np.ones(len(misses), bool)
@@ -230,9 +233,9 @@ class _Survey:
             is_counted &= poles.kappas.real > end
             if low < end and self._may_lie_below(poles, misses, low, end):
                 below, low = [Stretch(low, end, [], -1, damping(self._request, low, end))], end
-        elif not own.start and lowest < self._steps[own].max():  # it sees κ = 0
+        else:
             zeros = np.argsort(np.abs(poles.kappas))[: _poles_at_zero(self._request, top)]
-            is_counted[zeros] = False
+            is_counted[zeros[np.abs(poles.kappas[zeros]) < lowest / 2]] = False
         high = top
         if own.stop < len(self._kappas):
             high = _in_a_gap(poles.kappas.real[is_true], self._kappas[last].real, self._steps[last])
