@@ -33,9 +33,22 @@ def test_a_causal_wall_is_continued_within_the_tolerance_and_gets_no_warning(adm
     assert reported / 10 < true < min(3 * reported, 1e-3)
 
 
-@pytest.mark.parametrize("duration", [None, 0.2])
-def test_the_errors_of_the_solves_count(monkeypatch, duration):
-    monkeypatch.setattr(impulses, "_first_period", lambda *arguments: 1.5)
+def test_the_errors_of_the_solves_count_until_silence(monkeypatch):
+    """All have one phase. Random ones would fill the period, and count as left out."""
+    plain = epw.trefftz.answers.answer_of
+
+    def too_loud(field, receivers):
+        answer = plain(field, receivers)
+        return answer._replace(values=1.05 * answer.values, error=0.05)
+
+    monkeypatch.setattr("epw.trefftz.answers.answer_of", too_loud)
+    monkeypatch.setattr("epw.trefftz.reduced.responses._MOST_FIELDS", 0)
+    monkeypatch.setattr(impulses, "_first_period", lambda *arguments: 1)
+    true, reported = errors(DAMPED, 1.5, tol=0.02, min_frequency=20, max_frequency=40)
+    assert true == pytest.approx(reported, rel=0.3)
+
+
+def test_the_errors_of_the_solves_count_over_a_duration(monkeypatch):
     plain, random = epw.trefftz.answers.answer_of, np.random.default_rng(0)
 
     def rough(field, receivers):
@@ -45,7 +58,7 @@ def test_the_errors_of_the_solves_count(monkeypatch, duration):
 
     monkeypatch.setattr("epw.trefftz.answers.answer_of", rough)
     monkeypatch.setattr("epw.trefftz.reduced.responses._MOST_FIELDS", 0)
-    true, reported = errors(DAMPED, tol=0.06, duration=duration, max_frequency=40)
+    true, reported = errors(DAMPED, tol=0.06, duration=0.2, max_frequency=40)
     assert reported / 3 < true < 2 * reported
 
 
@@ -100,3 +113,19 @@ def test_a_decay_that_is_the_filter_s_gets_a_warning(beta, is_ours, recwarn):
     epw.plot.decay(h)
     expected = ["which takes 0.73 s to fall by 60 dB" in str(own.message) for own in recwarn]
     assert expected == [True] * is_ours
+
+
+@pytest.mark.filterwarnings("ignore:the error is", "ignore:sound of")
+def test_the_frequencies_under_the_first_count(monkeypatch):
+    monkeypatch.setattr("epw.acoustics.synthesis._NEGLIGIBLE", 300)
+    true, reported = errors(DAMPED, duration=0.2, min_frequency=25, max_frequency=40)
+    assert reported / 10 < true < 3 * reported
+    assert true > 1e-2
+
+
+@pytest.mark.filterwarnings("ignore:the error is", "ignore:sound of")
+def test_the_step_at_the_top_of_the_spectrum_counts(monkeypatch):
+    monkeypatch.setattr("epw.acoustics.synthesis.STOP", 1.04)
+    true, reported = errors(DAMPED, duration=0.2, max_frequency=40)
+    assert reported / 10 < true < 3 * reported
+    assert true > 3e-3
