@@ -43,6 +43,14 @@ def test_pages_run_and_their_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
+def test_every_test_that_the_error_budget_names_exists():
+    text = (ROOT / "docs" / "accuracy.md").read_text("utf-8")
+    named = set(re.findall(r"`(test_\w+)`", text))
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    assert named
+    assert named - set(re.findall(r"^def (test_\w+)", sources, re.MULTILINE)) == set()
+
+
 def test_the_map_names_every_claim_and_proof():
     text = (ROOT / "docs" / "thesis-map.md").read_text("utf-8")
     proofs = {path.stem for path in (ROOT / "proofs").glob("*.py")} - {"__init__", "definitions"}
