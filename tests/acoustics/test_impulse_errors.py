@@ -129,3 +129,12 @@ def test_the_step_at_the_top_of_the_spectrum_counts(monkeypatch):
     true, reported = errors(DAMPED, duration=0.2, max_frequency=40)
     assert reported / 10 < true < 3 * reported
     assert true > 3e-3
+
+
+def test_a_pole_that_the_continuation_passes_counts(monkeypatch):
+    """The exact response is taken on the real axis."""
+    monkeypatch.setattr(impulses, "_LONGEST", 1)
+    walls = DAMPED | {"x0": lambda kappa: np.conj(panel(0.5, 200, 0.6)(kappa))}
+    with pytest.warns(epw.AccuracyWarning):
+        true, reported = errors(walls, 3, duration=0.2, min_frequency=20, max_frequency=40)
+    assert reported / 10 < true < reported
