@@ -119,7 +119,6 @@ def test_too_many_modes_that_cling_are_left_to_direct_solves(solved):
 
 
 @pytest.mark.parametrize("seed", [4, 34])
-def test_a_false_pole_does_not_amplify_the_samples_errors_in_a_corner(seed):
-    """Before a nearly soft wall. Without that term, the errors are 12 and 24 times as reported."""
+def test_the_tolerance_holds_in_a_corner_before_a_nearly_soft_wall(seed):
     outcome = exact_draws.draw(seed)
     assert outcome.true < min(3 * outcome.reported, outcome.tol)

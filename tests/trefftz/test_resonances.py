@@ -203,10 +203,12 @@ def test_a_nearly_soft_wall_damps_like_the_inverse_of_its_admittance(beta):
 
 
 def test_modes_that_cling_to_a_wall_are_found():
-    beta = 0.001 - 4j
-    found = epw.resonances(BOX, (0.8, 1.05), walls={"x0": epw.Robin(beta)}, tol=1e-3)
-    across = np.pi * np.hypot(np.array([2, 0, 1]) / 2, np.array([1, 2, 2]) / 1.7)
-    assert_exactly(found, across / np.sqrt(1 - beta**2), 1e-3)  # they reach the far wall by e^−10
+    """They fade within 7 cm. The last but one is the duct's own."""
+    beta, duct = 0.001 - 30j, epw.Cavity.box((3, 1, 0.8))
+    found = epw.resonances(duct, (0.5, 0.55), walls={"x0": epw.Robin(beta)}, tol=1e-2)
+    across = np.pi * np.hypot([3, 5, 0, 1, 5], np.array([3, 0, 4, 4, 1]) / 0.8)
+    exact = np.append(across / np.sqrt(1 - beta**2), along_the_box(lambda _: beta, 0, 0.53))
+    assert_exactly(found, exact, 1e-3)
 
 
 def test_too_many_modes_that_cling_get_a_warning():

@@ -1,12 +1,10 @@
 """The response between samples, and its error.
 
-    error = (residual + mismatch/2κ)/min(step, d) + max(ε, εD/d, noise)
+    error = (residual + mismatch/2κ)/min(step, d) + ε·max(1, D/d)
 
 The residual is the pencil's, and the mismatch is what it leaves of a wall's condition where the
 admittance varies. The nearest resonance is d away, and one that the pencil lacks about a step.
 ε is the error of the samples, the nearest of which is D away: they may have moved a pole by εD.
-Near walls each sample also has an error of its own, which the probes do not see and a false pole
-amplifies. So rows of random numbers of the size ε go through the model, and come out as the noise.
 """
 
 from collections.abc import Sequence
@@ -24,8 +22,6 @@ _NOISE = 3e-3  # of the tolerance: weaker parts of the samples are dropped
 _FELT = 1e-2  # the share of a field from which a pole counts as a resonance
 _QUIETEST = 1e-4  # of the loudest point: a quieter one would only bring its rounding into the fit
 _THINNED = 8  # one in so many probes measures the mismatch
-_NOISE_ROWS = 8  # their root mean square is then right to 20%
-_UNWATCHED = 3  # a load's error over that of the fields, for which alone the waves were chosen
 _ENTRIES_AT_ONCE = 2**17
 _COPIES = 8  # of a pencil's data, or of the values that it gives, that are held at once
 _BYTES_A_PAIR = 60  # of a probe and a place, to find those around it
@@ -77,11 +73,7 @@ class Model:
         squares = probes.around(probes.points, probes.parts) @ squares.mean(axis=(0, 2))
         self._squares = squares.clip(_QUIETEST**2 * (squares.max() or 1))
         data[:, :count] /= np.sqrt(self._squares)[:, None]
-        sizes = self._errors[:, None] * np.sqrt(np.mean(np.abs(data[:, :count]) ** 2, axis=1))
-        sizes[:, fields:] *= _UNWATCHED
-        turns = np.random.default_rng(0).random((len(data), _NOISE_ROWS, data.shape[2]))
-        noise = sizes[:, None] * np.exp(2j * np.pi * turns)
-        rows = np.hstack([data, noise, data[:, :count:_THINNED] * samples.rates[:, None, None]])
+        rows = np.hstack([data, data[:, :count:_THINNED] * samples.rates[:, None, None]])
         self._pencil = Pencil(samples.kappas, rows, count, _NOISE * tol)
         poles = self._pencil.poles()
         self.resonances = poles.kappas[poles.shares > _FELT]
@@ -103,8 +95,7 @@ class Model:
         values, sizes = np.empty(shape, complex), np.empty(shape)
         for span in spans(len(kappas), _ENTRIES_AT_ONCE / ((count + len(around)) * fields)):
             rows, residuals = self._pencil.at(kappas[span], slice(fields))
-            ends = np.cumsum([count, len(around), _NOISE_ROWS])
-            inside, values[span], noise, on_walls = np.split(rows, ends, axis=1)
+            inside, values[span], on_walls = np.split(rows, [count, count + len(around)], axis=1)
             squares = (groups @ np.abs(inside) ** 2).clip(_TINY)
             sizes[span], thinned = np.sqrt(squares[:, :-1]), inside[:, ::_THINNED]
             mismatches = np.linalg.norm(on_walls - rates[span, None, None] * thinned, axis=1)
@@ -112,6 +103,4 @@ class Model:
             left = np.sqrt(groups @ residuals / squares).max(axis=(1, 2))
             errors[span] = self._amplifications(kappas[span])
             errors[span, 0] *= left + mismatches.max(axis=1) / np.abs(2 * kappas[span])
-            noise, whole = (np.mean(np.abs(own) ** 2, axis=1) for own in (noise, inside))
-            errors[span, 1] = np.fmax(errors[span, 1], np.sqrt(noise / whole).max(axis=1))
         return Prediction(values, sizes, errors)
