@@ -99,7 +99,9 @@ class Work:
         if self.out:
             h.save(self.out)
         if self.plot:
-            figure = pictures.with_impulse(request.cavity, request.sources, request.receivers, h)
+            places = request.sources, request.receivers
+            with output.reporting():  # a doubt on the picture's decay is none on the response
+                figure = pictures.with_impulse(request.cavity, *places, h)
             pictures.save_cropped(figure, self.plot)
         seconds, peak = len(h.times) / h.sample_rate, abs(h.values).max()
         facts = {"band": h.band, "filter": h.filter, "duration": seconds, "peak": peak}

@@ -79,7 +79,9 @@ def test_a_band_and_a_wav_file_give_an_impulse_response():
     command = (
         f"{ROOM} --frequency 20:50 --wall all=0.1 --sample-rate 8000 --duration 0.25 --tol 0.01"
     )
-    assert "from 20 to 50 Hz" in run(f"{command} -o seats.wav --plot seats.png").stdout
+    result = run(f"{command} -o seats.wav --plot seats.png")
+    assert "from 20 to 50 Hz" in result.stdout
+    assert "Warning: at -5 to -45 dB, the decay is largely that of the band-pass" in result.stderr
     rate, values = wavfile.read("seats.wav")
     assert (rate, values.shape, Path("seats.png").exists()) == (8000, (2000, 2), True)
 
