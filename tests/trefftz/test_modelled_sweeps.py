@@ -101,8 +101,9 @@ def test_two_workers_share_the_samples():
     assert true_errors(values, KAPPAS[:100:9], lambda _: 0.03).max() < 3 * TOL
 
 
-def test_a_mode_that_clings_to_a_wall_is_in_the_model(solved):
+def test_a_mode_that_clings_to_a_wall_is_in_the_model(solved, monkeypatch):
     """The source, 2.2 from the wall, drives it by 2e-4, and it is one step of κ wide."""
+    monkeypatch.setattr("epw.trefftz.reduced.responses._THINNEST", 10)
     size, source, betas = (3, 2, 1.7), (2.2, 0.7, 0.6), {"x0": 0.001 - 4j, "x1": 0.02}
     receivers, kappas = [(0, 1.3, 1), (0.5, 0.3, 0.3), (0, 0, 0)], np.linspace(0.8, 1.6, 300)[:150]
     walls = {name: epw.Robin(beta) for name, beta in betas.items()}
@@ -113,8 +114,10 @@ def test_a_mode_that_clings_to_a_wall_is_in_the_model(solved):
         assert np.abs(found.values[k] - exact).max() < 1e-2 * np.abs(exact).max()
 
 
-def test_too_many_modes_that_cling_are_left_to_direct_solves(solved):
-    sweep(KAPPAS[:16], walls={"x0": epw.Robin(1e-3 - 300j)}, method="model", tol=1e-2)
+@pytest.mark.parametrize("beta", [1e-3 - 2.5j, 1e-3 - 300j])
+def test_modes_that_cling_in_a_thin_layer_are_left_to_direct_solves(solved, beta):
+    """At a receiver on the wall, the model would be off by four times its estimate."""
+    sweep(KAPPAS[:16], walls={"x0": epw.Robin(beta)}, method="model", tol=1e-2)
     assert not any(is_sample for _, is_sample in solved)
 
 

@@ -21,6 +21,9 @@ _FEWEST_SAMPLES = 4  # between two breaks
 _CHECKS = 3  # direct solves between two breaks, where the model is least sure of itself
 _NEARLY = 2  # tolerances: a prediction that is known to be worse says nothing of the good ones
 _MARGIN = 1.5  # the parts are root mean squares, and tol is to hold at each of many wavenumbers
+# The rate at which a mode fades from its wall, over κ. One that is thinner is several times as loud
+# at a receiver on the wall as around it, and so is its error.
+_THINNEST = 1
 _FEW = 2  # wavenumbers that fail between two samples: so few are cheaper to solve
 _MOST_SAMPLES = 0.4  # of the wavenumbers: from here on, the model is given up
 _SPIKE, _NEIGHBOURS = 30, 10  # a break is so many times as rough as so many steps on each side
@@ -199,7 +202,8 @@ class Responder:
         if len(ordered) < _PAYS[self._method] * _FEWEST_SAMPLES or not np.diff(ordered.real).all():
             return
         linings = linings_at(request, ordered)
-        if linings.is_crowded.any():
+        is_thin = linings.clinging_rates > _THINNEST * ordered.real[:, None]
+        if is_thin.any() or linings.is_crowded.any():
             return
         count = load_count(layout, ordered[0].real, ordered[-1].real) - len(request.sources)
         count = max(count, _FEWEST_LOADS)
