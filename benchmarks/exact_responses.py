@@ -44,7 +44,10 @@ def field_at(
 def errors_at(
     size: Array, kappa: float, source: Array, receivers: Array, walls: Admittances, values: Array
 ) -> Array:
-    """At each receiver, relative to the field within half a wavelength or the box's width."""
+    """At each receiver, relative to the field within a quarter of a wavelength each way.
+
+    That is half as far as `solve` looks, and so the stricter near a node.
+    """
     shares = np.random.default_rng(0).uniform(-1, 1, (_AROUND, 3))
     points = (receivers[:, None] + min(np.pi / kappa, min(size)) * shares / 2).clip(0, size)
     is_close = np.linalg.norm(points - source, axis=-1) < _CLEAR
